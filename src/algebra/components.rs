@@ -1,0 +1,42 @@
+//! Evaluates an ε whose fixed components leave no choice for its other slots.
+
+use super::contraction::Draft;
+use super::poly::Collector;
+use super::{Budget, DIMENSION, Monomial, Overflow, Poly, SIGNATURE, Slot, SlotKind};
+
+/// Whether ε has three components, or two and both indices of one σ.
+fn is_determined(slots: [Slot; 4]) -> bool {
+    let line = |slot: Slot| match slot.kind() {
+        SlotKind::Open { line, .. } => Some(line),
+        _ => None,
+    };
+    slots[2].is_component()
+        || (slots[1].is_component() && line(slots[2]).is_some() && line(slots[2]) == line(slots[3]))
+}
+
+/// Turns ε^{012μ} into ±η^{3μ} and ε^{01μν}σ_{μν} into ±2σ^{23}, by inserting
+/// δ^μ_ν = Σ_c η^{cμ}η_{cν} for each slot that is not a component.
+pub fn resolve_components(poly: Poly, budget: &Budget) -> Result<Poly, Overflow> {
+    if !poly.monomials().any(|monomial| monomial.epsilon.is_some_and(is_determined)) {
+        return Ok(poly);
+    }
+    let (mut sum, mut draft) = (Collector::new(budget), Draft::default());
+    for term in poly.terms {
+        let Some(slots) = term.monomial.epsilon.filter(|&slots| is_determined(slots)) else {
+            sum.add(term.coefficient, term.monomial)?;
+            continue;
+        };
+        let rest = Monomial { epsilon: None, ..term.monomial };
+        for (third, fourth) in
+            (0..DIMENSION).flat_map(|third| (0..DIMENSION).map(move |fourth| (third, fourth)))
+        {
+            let (c, d) = (Slot::component(third), Slot::component(fourth));
+            draft.load(&rest, |slot| slot);
+            draft.add_epsilon([slots[0], slots[1], c, d]);
+            draft.add_metric(c, slots[2]);
+            draft.add_metric(d, slots[3]);
+            sum.add_draft(&draft, &term.coefficient.times(SIGNATURE[third] * SIGNATURE[fourth]))?;
+        }
+    }
+    Ok(sum.finish())
+}

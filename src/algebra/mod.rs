@@ -1,0 +1,109 @@
+//! Exact Dirac algebra in four dimensions. Nothing here knows LaTeX or does I/O.
+//!
+//! The metric is (+,−,−,−), γ⁵ = iγ⁰γ¹γ²γ³, σ^{μν} = (i/2)[γ^μ,γ^ν] and
+//! ε^{0123} = [`EPSILON_0123`]. Callers reach the other sign of ε through [`Conventions`].
+
+mod basis;
+mod budget;
+mod chiral;
+mod components;
+mod contraction;
+mod fierz;
+mod kinematics;
+mod monomial;
+mod number;
+mod poly;
+mod product;
+mod pseudo_matrix;
+mod relations;
+mod slot;
+mod symmetry;
+mod trace_formula;
+mod value;
+mod words;
+
+pub use basis::{Basis, Chirality, Matrices};
+pub use budget::{Budget, Overflow};
+pub use chiral::to_chiral;
+pub use components::resolve_components;
+pub use fierz::{impose_identical_fields, pair_alike, rearrange};
+pub use kinematics::{Kinematics, ScalarFault};
+pub use monomial::{Atom, AtomKind, Factor, Monomial};
+pub use number::Number;
+pub use poly::{Poly, Term};
+pub use product::{power, product, trace};
+pub use pseudo_matrix::multiply;
+pub use relations::{IRREDUNDANT_TERMS, Relations};
+pub use slot::{Slot, SlotKind};
+pub use symmetry::spell_out_antisymmetry;
+pub use value::{Bilinear, Pairing, Value};
+
+/// The number of space-time dimensions.
+pub const DIMENSION: usize = 4;
+/// The diagonal of the metric.
+pub const SIGNATURE: [i32; DIMENSION] = [1, -1, -1, -1];
+/// ε^{0123} in every stored term.
+pub const EPSILON_0123: i32 = -1;
+
+/// The choices on which authors differ.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Conventions {
+    /// The author's ε^{0123}: −1 or +1.
+    pub epsilon_0123: i32,
+    /// Whether exchanging two spinor fields costs a sign.
+    pub anticommuting: bool,
+}
+
+impl Default for Conventions {
+    fn default() -> Self {
+        Self { epsilon_0123: EPSILON_0123, anticommuting: true }
+    }
+}
+
+impl Conventions {
+    /// The factor between the author's ε and the stored one, in either direction.
+    pub fn epsilon_factor(self) -> i32 {
+        self.epsilon_0123 * EPSILON_0123
+    }
+
+    pub fn with_other_epsilon(self) -> Self {
+        Self { epsilon_0123: -self.epsilon_0123, ..self }
+    }
+}
+
+/// An ordering and its sign.
+pub type Permutation = (Vec<usize>, i32);
+
+/// Every ordering of `0..count`, the identity first.
+pub fn permutations(count: usize) -> Vec<Permutation> {
+    let mut found = vec![(Vec::new(), 1)];
+    for item in 0..count {
+        let insert_everywhere = |(order, sign): (Vec<usize>, i32)| {
+            (0..=item).map(move |passed| {
+                let mut longer = order.clone();
+                longer.insert(item - passed, item);
+                (longer, if passed % 2 == 0 { sign } else { -sign })
+            })
+        };
+        found = found.into_iter().flat_map(insert_everywhere).collect();
+    }
+    found
+}
+
+/// Sorts a few items and returns the sign of the permutation, or 0 if two are equal.
+fn sort_with_sign<T: Ord>(items: &mut [T]) -> i32 {
+    let mut sign = 1;
+    for end in 1..items.len() {
+        for at in (0..end).rev() {
+            match items[at].cmp(&items[at + 1]) {
+                std::cmp::Ordering::Less => break,
+                std::cmp::Ordering::Equal => return 0,
+                std::cmp::Ordering::Greater => {
+                    items.swap(at, at + 1);
+                    sign = -sign;
+                }
+            }
+        }
+    }
+    sign
+}

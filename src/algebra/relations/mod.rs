@@ -1,0 +1,332 @@
+//! Linear relations among terms that hold only in four dimensions, such as the Schouten
+//! identity. Exact evaluation at seeded points of a finite field decides them.
+//!
+//! The prime is seeded by the terms themselves, so no coefficient can be chosen to vanish in
+//! it. `docs/conventions.md` states the error bound.
+
+mod field;
+mod point;
+mod sparse;
+
+use field::{Field, Random, Residue};
+use point::Point;
+use sparse::Tableau;
+
+use super::basis::Matrices;
+use super::symmetry::{self, Symmetry};
+use super::{
+    AtomKind, Bilinear, Budget, DIMENSION, Factor, Kinematics, Monomial, Number, Overflow, Poly, Slot, Term,
+};
+
+/// Results of up to this many terms are left with no redundant term.
+pub const IRREDUNDANT_TERMS: usize = 200;
+/// In groups this small, terms one Schouten identity away are also tried for a shorter form.
+const NEIGHBOURS_UP_TO: usize = 12;
+/// Fixed scalar products can split the points into branches, such as the two signs of
+/// ε(p,q,r,s). This many points miss one of two branches with probability 2⁻³⁹.
+const POINTS_FOR_BRANCHES: usize = 40;
+
+pub struct Relations<'a> {
+    pairing: &'a [Bilinear],
+    symmetry: Symmetry,
+    kinematics: &'a Kinematics,
+    constrained: bool,
+    budget: &'a Budget,
+}
+
+/// The terms that can take part in one relation, by their positions.
+type Group = Vec<usize>;
+
+impl<'a> Relations<'a> {
+    /// For canonical terms with the fields of `pairing` and independent vectors.
+    pub fn new(pairing: &'a [Bilinear], kinematics: &'a Kinematics, budget: &'a Budget) -> Self {
+        Self { pairing, symmetry: Symmetry::new(pairing), kinematics, constrained: false, budget }
+    }
+
+    /// For terms in which the author's scalar products have been replaced.
+    pub fn after_substitution(self) -> Self {
+        Self { constrained: self.kinematics.fixed_products().next().is_some(), ..self }
+    }
+
+    /// Removes every group of terms whose sum is zero.
+    pub fn drop_zeros(&self, poly: Poly) -> Result<Poly, Overflow> {
+        self.simplify(poly, 0)
+    }
+
+    /// Removes zeros, and then every redundant term if at most `most_terms` are left.
+    pub fn simplify(&self, mut poly: Poly, most_terms: usize) -> Result<Poly, Overflow> {
+        if !self.may_be_related(poly.monomials()) {
+            return Ok(poly);
+        }
+        let mut random = Random(seed(&poly));
+        let field = Field::draw(&mut random);
+        let mut groups = self.groups(&poly);
+        groups.retain(|group| self.may_be_related(group.iter().map(|&at| &poly.terms[at].monomial)));
+        let mut left = poly.terms.len();
+        let mut points = Points { relations: self, field, random, drawn: Vec::new() };
+        for group in &mut groups {
+            if points.vanishes(group.iter().map(|&at| &poly.terms[at]))? {
+                left -= group.len();
+                group.drain(..).for_each(|at| poly.terms[at].coefficient = Number::ZERO);
+            }
+        }
+        for group in groups.iter().filter(|group| left <= most_terms && group.len() > 1) {
+            let mut terms = Poly { terms: group.iter().map(|&at| poly.terms[at].clone()).collect() };
+            terms.sort();
+            if let Some(shorter) = self.shorten(terms, &mut points)? {
+                group.iter().for_each(|&at| poly.terms[at].coefficient = Number::ZERO);
+                poly.terms.extend(shorter.terms);
+            }
+        }
+        poly.terms.retain(|term| !term.coefficient.is_zero());
+        Ok(poly)
+    }
+
+    /// Every relation antisymmetrises over five slots: against one more slot if it holds an
+    /// ε, and against five more if not. Components, chiral σ, denominators and equal
+    /// bilinears bring relations of their own.
+    fn may_be_related<'m>(&self, monomials: impl Iterator<Item = &'m Monomial>) -> bool {
+        let (mut seen, mut distinct, mut long_enough) = ([false; 256], 0, self.constrained);
+        for monomial in monomials {
+            if has_fraction(monomial)
+                || has_chiral_sigma(monomial.matrices)
+                || self.symmetry.exchanges_lines()
+            {
+                return true;
+            }
+            for slot in monomial.slots() {
+                if slot.is_component() {
+                    return true;
+                }
+                distinct += usize::from(!std::mem::replace(&mut seen[usize::from(slot.0)], true));
+            }
+            let metrics = monomial.factors.iter().filter(|factor| factor.atom.slots().is_some());
+            let metrics: usize = metrics.map(|factor| usize::from(factor.power.unsigned_abs())).sum();
+            long_enough |= metrics > if monomial.epsilon.is_some() { 0 } else { DIMENSION };
+            if long_enough && distinct > DIMENSION {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Splits terms by what no relation can change: the matrices, parity, and the degree in
+    /// each vector and symbol. Denominators and fixed products mix the degrees.
+    fn groups(&self, poly: &Poly) -> Vec<Group> {
+        let has_components = poly.monomials().flat_map(Monomial::slots).any(Slot::is_component);
+        let graded = !self.constrained && poly.monomials().all(|monomial| monomial.denominators().is_empty());
+        let weights: [u64; 256] =
+            std::array::from_fn(
+                |slot| if Slot(slot as u8).is_vector() { Random(slot as u64).next() } else { 0 },
+            );
+        let weight = |slots: &[Slot]| {
+            slots.iter().fold(0_u64, |sum, slot| sum.wrapping_add(weights[usize::from(slot.0)]))
+        };
+        let degree = |sum: u64, factor: &Factor| {
+            let own = match factor.atom.kind() {
+                AtomKind::Metric(a, b) => weight(&[a, b]),
+                AtomKind::Symbol(number) | AtomKind::Denominator(number) => Random(!(number as u64)).next(),
+            };
+            sum.wrapping_add(own.wrapping_mul(factor.power as u64))
+        };
+        let (mut numbers, mut groups) = (foldhash::HashMap::default(), Vec::<Group>::new());
+        for (at, monomial) in poly.monomials().enumerate() {
+            let parity =
+                monomial.epsilon.is_some() && !has_components && !has_chiral_sigma(monomial.matrices);
+            let degrees = graded.then(|| {
+                monomial.factors.iter().fold(monomial.epsilon.map_or(0, |slots| weight(&slots)), degree)
+            });
+            let number = *numbers.entry((monomial.matrices, parity, degrees)).or_insert(groups.len());
+            groups.resize_with(groups.len().max(number + 1), Group::new);
+            groups[number].push(at);
+        }
+        groups
+    }
+
+    /// The same sum in fewer, independent terms, if there is such a form.
+    fn shorten(&self, group: Poly, points: &mut Points) -> Result<Option<Poly>, Overflow> {
+        let mut candidates: Vec<Monomial> = group.monomials().cloned().collect();
+        if candidates.len() <= NEIGHBOURS_UP_TO {
+            for monomial in group.monomials() {
+                for neighbour in
+                    symmetry::canonical(&schouten_neighbours(monomial), self.pairing, self.budget)?.terms
+                {
+                    if candidates.len() < 4 * NEIGHBOURS_UP_TO && !candidates.contains(&neighbour.monomial) {
+                        candidates.push(neighbour.monomial);
+                    }
+                }
+            }
+        }
+        let mut rows = points.table(&candidates)?;
+        let pivots = points.field.row_reduce(&mut rows);
+        let coefficient =
+            |at: usize| group.terms.get(at).map_or(Number::ZERO, |term| term.coefficient.clone());
+        let mut tableau =
+            Tableau { basis: pivots.iter().map(|&at| (at, coefficient(at))).collect(), others: Vec::new() };
+        for at in (0..candidates.len()).filter(|at| !pivots.contains(at)) {
+            let weights: Option<Vec<Number>> =
+                rows[..pivots.len()].iter().map(|row| points.field.reconstruct(row[at])).collect();
+            let Some(weights) = weights else { return Ok(None) };
+            for ((_, sum), weight) in tableau.basis.iter_mut().zip(&weights) {
+                *sum = &*sum + &(&coefficient(at) * weight);
+            }
+            tableau.others.push((at, weights));
+        }
+        tableau.shorten();
+        let kept = tableau.basis.into_iter().filter(|(_, coefficient)| !coefficient.is_zero());
+        let shorter = Poly {
+            terms: kept
+                .map(|(at, coefficient)| Term { coefficient, monomial: candidates[at].clone() })
+                .collect(),
+        };
+        if shorter.terms.len() >= group.terms.len() {
+            return Ok(None);
+        }
+        // The weights were read back from one prime, so another one has to confirm them.
+        let mut random = Random(points.random.next());
+        let mut witness =
+            Points { relations: self, field: Field::draw(&mut random), random, drawn: Vec::new() };
+        Ok(witness.vanishes(shorter.terms.iter().chain(&group.negated().terms))?.then_some(shorter))
+    }
+}
+
+/// The points drawn so far in one field, for the matrices that they were drawn for.
+struct Points<'r, 'a> {
+    relations: &'r Relations<'a>,
+    field: Field,
+    random: Random,
+    drawn: Vec<(Matrices, Vec<Point<'a>>)>,
+}
+
+impl<'a> Points<'_, 'a> {
+    fn take(&mut self, matrices: Matrices, count: usize) -> &mut [Point<'a>] {
+        // Only a chiral σ needs points of its own.
+        let matrices = if has_chiral_sigma(matrices) { matrices } else { Matrices::default() };
+        let at = self.drawn.iter().position(|(own, _)| *own == matrices).unwrap_or_else(|| {
+            self.drawn.push((matrices, Vec::new()));
+            self.drawn.len() - 1
+        });
+        let (points, relations) = (&mut self.drawn[at].1, self.relations);
+        while points.len() < count {
+            points.push(Point::draw(
+                self.field,
+                &mut self.random,
+                matrices,
+                relations.kinematics,
+                relations.constrained,
+            ));
+        }
+        &mut points[..count]
+    }
+
+    /// The images of a monomial whose sum has the symmetries of its matrices; `None` if it
+    /// has none.
+    fn images(relations: &Relations, monomial: &Monomial) -> Result<Option<Vec<(Monomial, i32)>>, Overflow> {
+        let has_sigma = || (0..Matrices::LINES).any(|line| monomial.matrices.on(line).rank() == 2);
+        if monomial.matrices.is_trivial() || !(relations.symmetry.exchanges_lines() || has_sigma()) {
+            return Ok(None);
+        }
+        let mut images = relations.symmetry.images(monomial);
+        relations.budget.spend(images.len())?;
+        images.retain(|(image, _)| image.matrices == monomial.matrices);
+        Ok(Some(images))
+    }
+
+    #[inline]
+    fn value(
+        field: Field,
+        point: &mut Point,
+        scale: Residue,
+        monomial: &Monomial,
+        images: Option<&[(Monomial, i32)]>,
+    ) -> Residue {
+        let Some(images) = images else { return point.monomial(scale, monomial) };
+        images.iter().fold(Residue::ZERO, |sum, (image, sign)| {
+            field.add(sum, field.signed(point.monomial(scale, image), *sign))
+        })
+    }
+
+    /// Whether terms with the same matrices add up to zero.
+    fn vanishes<'t>(&mut self, terms: impl Iterator<Item = &'t Term> + Clone) -> Result<bool, Overflow> {
+        let Some(first) = terms.clone().next() else { return Ok(true) };
+        let (f, relations) = (self.field, self.relations);
+        for count in 1..=if relations.constrained { POINTS_FOR_BRANCHES } else { 2 } {
+            let point = &mut self.take(first.monomial.matrices, count)[count - 1];
+            // The sum is kept as a fraction, which spares an inversion per term.
+            let (mut above, mut below) = (Residue::ZERO, f.integer(1));
+            for term in terms.clone() {
+                let (numerator, denominator) = f.fraction(&term.coefficient);
+                let images = Self::images(relations, &term.monomial)?;
+                let value = Self::value(f, point, numerator, &term.monomial, images.as_deref());
+                (above, below) = if denominator == below {
+                    (f.add(above, value), below)
+                } else {
+                    (f.add(f.mul(above, denominator), f.mul(value, below)), f.mul(below, denominator))
+                };
+            }
+            if above != Residue::ZERO || below == Residue::ZERO {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// One row per point and one column per monomial, with more rows than columns.
+    fn table(&mut self, monomials: &[Monomial]) -> Result<Vec<Vec<Residue>>, Overflow> {
+        let (f, relations) = (self.field, self.relations);
+        let images: Vec<_> =
+            monomials.iter().map(|monomial| Self::images(relations, monomial)).collect::<Result<_, _>>()?;
+        let count = monomials.len() + if relations.constrained { POINTS_FOR_BRANCHES } else { 1 };
+        let row = |point: &mut Point| {
+            monomials
+                .iter()
+                .zip(&images)
+                .map(|(monomial, images)| Self::value(f, point, f.integer(1), monomial, images.as_deref()))
+                .collect()
+        };
+        Ok(self.take(monomials[0].matrices, count).iter_mut().map(row).collect())
+    }
+}
+
+fn has_chiral_sigma(matrices: Matrices) -> bool {
+    let is_chiral_sigma = |line| matrices.on(line).rank() == 2 && matrices.on(line).chirality().is_some();
+    !matrices.is_trivial() && (0..Matrices::LINES).any(is_chiral_sigma)
+}
+
+fn has_fraction(monomial: &Monomial) -> bool {
+    monomial.factors.iter().any(|factor| factor.power < 0)
+}
+
+/// The monomials that exchange one slot of ε with one of a metric, with arbitrary signs.
+fn schouten_neighbours(monomial: &Monomial) -> Poly {
+    let mut neighbours = Poly::default();
+    let Some(epsilon) = monomial.epsilon else { return neighbours };
+    for factor in monomial.factors.iter().filter(|factor| factor.power == 1) {
+        let Some([a, b]) = factor.atom.slots() else { continue };
+        for (position, [kept, moved]) in (0..4).flat_map(|position| [(position, [a, b]), (position, [b, a])])
+        {
+            let mut slots = epsilon;
+            let freed = std::mem::replace(&mut slots[position], moved);
+            let (mut neighbour, _) = monomial.split(|other| other == *factor);
+            let is_number =
+                (kept.is_component() && freed.is_component()) || slots.iter().all(|slot| slot.is_component());
+            if super::sort_with_sign(&mut slots) != 0
+                && !is_number
+                && neighbour.include(super::Atom::metric(kept, freed).into()).is_ok()
+            {
+                neighbour.epsilon = Some(slots);
+                neighbours.terms.push(Term { coefficient: Number::ONE, monomial: neighbour });
+            }
+        }
+    }
+    neighbours
+}
+
+/// A digest of the coefficients that is the same on every machine.
+fn seed(poly: &Poly) -> u64 {
+    let mix = |hash: u64, word: u64| (hash.rotate_left(26) ^ word).wrapping_mul(0xf135_7aea_2e62_a9c5);
+    poly.terms.iter().fold(0, |hash, term| match term.coefficient.small_parts() {
+        Some([re, im, den]) => mix(hash, (re ^ im << 21 ^ den << 42) as u64),
+        None => term.coefficient.parts().iter().flat_map(|part| part.iter_u64_digits()).fold(hash, mix),
+    })
+}

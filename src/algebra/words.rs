@@ -1,0 +1,405 @@
+//! A faster route for traces and for products with many contracted pairs.
+//!
+//! The factors are multiplied out into words of γ-matrices. Contracted pairs and repeated
+//! vectors leave a word before any ε arises. What remains goes to the trace formula or to
+//! the core.
+
+use std::collections::BTreeMap;
+
+use smallvec::SmallVec;
+
+use super::contraction::Draft;
+use super::poly::Collector;
+use super::pseudo_matrix::{multiply, multiply_all, trace_all};
+use super::{
+    Atom, Basis, Budget, DIMENSION, Factor, Monomial, Number, Overflow, Poly, Slot, Term, sort_with_sign,
+    trace_formula,
+};
+
+/// Beyond this many words the core, which collects after every factor, is the better route.
+const MOST_WORDS: usize = 1 << 18;
+/// With fewer contracted pairs the core's column stays short.
+const FEWEST_PAIRS: usize = 4;
+
+type Letters = SmallVec<[Slot; 24]>;
+
+/// γ⁵, if present, stands in front of the letters.
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Word {
+    /// First, so that the map of pending words yields the longest last.
+    length: usize,
+    gamma5: bool,
+    letters: Letters,
+}
+
+impl Word {
+    fn new(gamma5: bool, letters: Letters) -> Self {
+        Self { length: letters.len(), gamma5, letters }
+    }
+
+    fn factors(&self) -> Vec<Poly> {
+        let gamma5 = self.gamma5.then(|| Poly::matrix(Basis::Pseudo, &[]));
+        gamma5
+            .into_iter()
+            .chain(self.letters.iter().map(|&slot| Poly::matrix(Basis::Vector, &[slot])))
+            .collect()
+    }
+
+    /// The least word with the same trace under rotation and reversal, and the sign between them.
+    fn least_in_trace(self) -> (Self, i32) {
+        let mut best = (self.letters.clone(), 1);
+        let smallest = self.letters.iter().min();
+        for letters in [self.letters.clone(), self.letters.iter().rev().copied().collect()] {
+            for start in (0..self.length).filter(|&start| Some(&letters[start]) == smallest) {
+                let mut rotated = letters.clone();
+                rotated.rotate_left(start);
+                if rotated < best.0 {
+                    best = (rotated, if self.gamma5 && start % 2 == 1 { -1 } else { 1 });
+                }
+            }
+        }
+        (Self::new(self.gamma5, best.0), best.1)
+    }
+
+    /// The closest two positions that hold the same slot, among slots that are `wanted`.
+    fn closest_pair(&self, wanted: impl Fn(Slot, usize) -> bool) -> Option<(usize, usize)> {
+        let pair_ending_at = |end: usize| {
+            let start = self.letters[..end].iter().rposition(|&slot| slot == self.letters[end])?;
+            wanted(self.letters[end], end - start - 1).then_some((start, end))
+        };
+        (1..self.length).filter_map(pair_ending_at).min_by_key(|(start, end)| end - start)
+    }
+}
+
+/// A factor as a sum of words, or `None` if a matrix index is tied to an ε or a bilinear.
+fn spell(factor: &Poly) -> Option<Vec<(Word, Term)>> {
+    let mut words = Vec::new();
+    for Term { coefficient, monomial } in &factor.terms {
+        let basis = monomial.matrix();
+        let open = (0..basis.rank()).map(|position| monomial.partner(Slot::open(0, position)));
+        let letters: Letters = open.collect::<Option<_>>()?;
+        let (mut rest, _) =
+            monomial.split(|factor| factor.atom.slots().is_some_and(|[_, last]| last.is_open()));
+        rest.matrices = rest.matrices.with(0, Basis::One);
+        // Words keep their coefficients apart, so those must not contract with anything.
+        if !rest.is_scalar() || letters.iter().any(|slot| slot.is_open() || slot.is_component()) {
+            return None;
+        }
+        let term = |factor: Number| Term { coefficient: coefficient * &factor, monomial: rest.clone() };
+        if basis == Basis::Tensor {
+            // σ^{ab} = (i/2)(γ^aγ^b − γ^bγ^a)
+            words.push((
+                Word::new(false, letters.iter().rev().copied().collect()),
+                term(Number::new(0, -1, 2)),
+            ));
+            words.push((Word::new(false, letters), term(Number::new(0, 1, 2))));
+        } else {
+            words
+                .push((Word::new(matches!(basis, Basis::Axial | Basis::Pseudo), letters), term(Number::ONE)));
+        }
+    }
+    Some(words)
+}
+
+/// How many distinct vectors and free indices, and how many contracted pairs, the factors hold.
+fn census(factors: &[Poly]) -> (usize, usize) {
+    // For each slot: the last factor that held it, counted from 1, and how many did.
+    let mut seen = [(0, 0); 256];
+    for (number, factor) in factors.iter().enumerate() {
+        for slot in factor.monomials().flat_map(Monomial::slots).filter(|slot| !slot.is_open()) {
+            let (last, count) = &mut seen[usize::from(slot.0)];
+            *count += u32::from(*last != number + 1);
+            *last = number + 1;
+        }
+    }
+    let held = (0..=u8::MAX).zip(seen).filter(|(_, (_, count))| *count > 0);
+    held.fold((0, 0), |(distinct, pairs), (slot, (_, count))| {
+        if Slot(slot).contracts() && count == 2 { (distinct, pairs + 1) } else { (distinct + 1, pairs) }
+    })
+}
+
+/// Words that wait to be shortened, each with the terms of its coefficient.
+struct Pending<'a> {
+    words: BTreeMap<Word, Vec<Term>>,
+    in_trace: bool,
+    budget: &'a Budget,
+}
+
+impl<'a> Pending<'a> {
+    fn expand(factors: &[Poly], in_trace: bool, budget: &'a Budget) -> Result<Option<Self>, Overflow> {
+        let Some(spelled) = factors.iter().map(spell).collect::<Option<Vec<_>>>() else { return Ok(None) };
+        let count = spelled.iter().fold(1_usize, |count, words| count.saturating_mul(words.len()));
+        if count > MOST_WORDS || count.saturating_mul(factors.len()) > 32 * MOST_WORDS {
+            return Ok(None);
+        }
+        let mut pending = Self { words: BTreeMap::new(), in_trace, budget };
+        for mut choice in 0..count {
+            let (mut gamma5, mut letters) = (false, Letters::new());
+            let mut product = Term { coefficient: Number::ONE, monomial: Monomial::default() };
+            for words in &spelled {
+                let (word, term) = &words[choice % words.len()];
+                choice /= words.len();
+                let sign = if word.gamma5 && letters.len() % 2 == 1 { -1 } else { 1 };
+                product.coefficient = &product.coefficient.times(sign) * &term.coefficient;
+                budget.spend_on(&product.coefficient)?;
+                term.monomial.factors.iter().try_for_each(|&factor| product.monomial.include(factor))?;
+                gamma5 ^= word.gamma5;
+                letters.extend_from_slice(&word.letters);
+            }
+            pending.push(Word::new(gamma5, letters), 1, &[product])?;
+        }
+        Ok(Some(pending))
+    }
+
+    fn push(&mut self, word: Word, weight: i32, coefficient: &[Term]) -> Result<(), Overflow> {
+        if self.in_trace && word.length % 2 == 1 {
+            return Ok(());
+        }
+        self.budget.spend(2 * coefficient.len() + word.length + word.length * word.length / 64)?;
+        let (word, sign) = if self.in_trace { word.least_in_trace() } else { (word, 1) };
+        let weighted = |term: &Term| Term {
+            coefficient: term.coefficient.times(weight * sign),
+            monomial: term.monomial.clone(),
+        };
+        self.words.entry(word).or_default().extend(coefficient.iter().map(weighted));
+        Ok(())
+    }
+
+    /// Shortens every word as far as the identities go.
+    fn reduce(mut self) -> Result<Vec<(Word, Poly)>, Overflow> {
+        let mut finished = Vec::new();
+        while let Some((word, terms)) = self.words.pop_last() {
+            let mut collector = Collector::new(self.budget);
+            terms.into_iter().try_for_each(|term| collector.add(term.coefficient, term.monomial))?;
+            let coefficient = collector.finish();
+            if !coefficient.is_zero() && !self.shorten(&word, &coefficient)? {
+                finished.push((word, coefficient));
+            }
+        }
+        Ok(finished)
+    }
+
+    /// Applies one identity, the ones that give a single word first. `false` if none applies.
+    fn shorten(&mut self, word: &Word, coefficient: &Poly) -> Result<bool, Overflow> {
+        let simple = |slot: Slot, between: usize| between == 0 || (slot.contracts() && between % 2 == 1);
+        let anticommutes = self.in_trace && distinct_letters(word) > DIMENSION;
+        let pair = word
+            .closest_pair(simple)
+            .or_else(|| word.closest_pair(|slot, _| slot.contracts()))
+            .or_else(|| word.closest_pair(|_, _| anticommutes));
+        let Some((start, end)) = pair else { return Ok(false) };
+        let (slot, inside) = (word.letters[start], &word.letters[start + 1..end]);
+        let with_inside = |pieces: &[&[Slot]]| {
+            let mut letters = Letters::from_slice(&word.letters[..start]);
+            pieces.iter().for_each(|piece| letters.extend_from_slice(piece));
+            letters.extend_from_slice(&word.letters[end + 1..]);
+            Word::new(word.gamma5, letters)
+        };
+        let reversed = |letters: &[Slot]| letters.iter().rev().copied().collect::<Letters>();
+        if !slot.contracts() {
+            // p̸a̸b̸…p̸ = 2(p·a) b̸…p̸ − 2(p·b) a̸…p̸ + … ± p² a̸b̸…
+            let passed = &word.letters[start + 1..=end];
+            for skipped in 0..passed.len() {
+                let (other, weight) = inside.get(skipped).map_or((slot, 1), |&other| (other, 2));
+                let scaled = multiply(&Poly::metric(slot, other), coefficient, self.budget)?;
+                let sign = if skipped % 2 == 0 { 1 } else { -1 };
+                self.push(
+                    with_inside(&[&passed[..skipped], &passed[skipped + 1..]]),
+                    sign * weight,
+                    &scaled.terms,
+                )?;
+            }
+            return Ok(true);
+        }
+        match inside.split_last() {
+            None => self.push(with_inside(&[]), DIMENSION as i32, &coefficient.terms)?,
+            // Chisholm: γ^μ S γ_μ = −2 S reversed, for an odd word S.
+            Some(_) if inside.len() % 2 == 1 => {
+                self.push(with_inside(&[&reversed(inside)]), -2, &coefficient.terms)?
+            }
+            // γ^μ S a̸ γ_μ = 2 a̸ S + 2 (S reversed) a̸
+            Some((&last, odd)) => {
+                self.push(with_inside(&[&[last], odd]), 2, &coefficient.terms)?;
+                self.push(with_inside(&[&reversed(odd), &[last]]), 2, &coefficient.terms)?;
+            }
+        }
+        Ok(true)
+    }
+}
+
+fn letter_set(word: &Word) -> Letters {
+    let mut letters = word.letters.clone();
+    letters.sort_unstable();
+    letters.dedup();
+    letters
+}
+
+fn distinct_letters(word: &Word) -> usize {
+    letter_set(word).len()
+}
+
+/// The product of matrix factors, or `None` where the core is the better route.
+pub(super) fn product(factors: &[Poly], budget: &Budget) -> Result<Option<Poly>, Overflow> {
+    if factors.len() < 2 * FEWEST_PAIRS || census(factors).1 < FEWEST_PAIRS {
+        return Ok(None);
+    }
+    let Some(pending) = Pending::expand(factors, false, budget)? else { return Ok(None) };
+    let mut sum = Collector::new(budget);
+    for (word, coefficient) in pending.reduce()? {
+        sum.add_all(multiply(&coefficient, &multiply_all(word.factors(), budget)?, budget)?)?;
+    }
+    Ok(Some(sum.finish()))
+}
+
+/// The trace of matrix factors, or `None` where the core is the better route.
+pub(super) fn trace(factors: &[Poly], budget: &Budget) -> Result<Option<Poly>, Overflow> {
+    let (distinct, pairs) = census(factors);
+    if distinct <= DIMENSION && pairs < FEWEST_PAIRS {
+        return Ok(None);
+    }
+    let Some(pending) = Pending::expand(factors, true, budget)? else { return Ok(None) };
+    let words = pending.reduce()?;
+    if !like_terms_possible(&words) {
+        let mut terms = Vec::new();
+        for (word, coefficient) in &words {
+            let formula = trace_formula::formula(word.length, word.gamma5, budget)?;
+            let added = formula.len() * coefficient.terms.len();
+            budget.allow_terms(terms.len() + added)?;
+            budget.spend(added)?;
+            terms.reserve(added);
+            for scalar in &coefficient.terms {
+                fill_formula(formula, word, scalar, |term| {
+                    terms.push(term);
+                    Ok(())
+                })?;
+            }
+        }
+        return Ok(Some(Poly { terms }));
+    }
+    let (mut sum, mut draft) = (Collector::new(budget), Draft::default());
+    let one = Term { coefficient: Number::ONE, monomial: Monomial::default() };
+    for (word, coefficient) in &words {
+        if distinct_letters(word) < word.length {
+            sum.add_all(multiply(coefficient, &trace_all(&word.factors(), budget)?, budget)?)?;
+            continue;
+        }
+        fill_formula(trace_formula::formula(word.length, word.gamma5, budget)?, word, &one, |term| {
+            coefficient.terms.iter().try_for_each(|tensor| {
+                draft.load(&term.monomial, |slot| slot);
+                draft.multiply(&tensor.monomial)?;
+                sum.add_draft(&draft, &(&term.coefficient * &tensor.coefficient))
+            })
+        })?;
+    }
+    Ok(Some(sum.finish()))
+}
+
+/// Words of different letters with coefficients made of symbols cannot yield like terms,
+/// and then the terms need no hashing.
+fn like_terms_possible(words: &[(Word, Poly)]) -> bool {
+    let mut sets: Vec<_> = words.iter().map(|(word, _)| (word.gamma5, letter_set(word))).collect();
+    let irregular = words.iter().zip(&sets).any(|((word, coefficient), (_, set))| {
+        set.len() < word.length || coefficient.monomials().any(|monomial| monomial.slots().next().is_some())
+    });
+    sets.sort_unstable();
+    irregular || sets.windows(2).any(|pair| pair[0] == pair[1])
+}
+
+/// Puts a word's distinct letters into its trace formula, times a product of symbols.
+fn fill_formula(
+    formula: &trace_formula::Formula,
+    word: &Word,
+    symbols: &Term,
+    mut emit: impl FnMut(Term) -> Result<(), Overflow>,
+) -> Result<(), Overflow> {
+    let scale = &if word.gamma5 { Number::new(0, 4, 1) } else { Number::integer(4) } * &symbols.coefficient;
+    let letters = word.letters.as_slice();
+    let rising = letters.is_sorted();
+    for &(pairs, mut weight) in formula {
+        let mut monomial = Monomial::default();
+        let mut unpaired = pairs.unpack(letters.len(), |a, b| {
+            monomial.factors.push(Factor::from(Atom::metric(letters[a], letters[b])))
+        });
+        if !rising {
+            monomial.factors.sort_unstable_by_key(|factor| factor.atom);
+        }
+        // Symbols sort after all metrics.
+        symbols.monomial.factors.iter().for_each(|&factor| monomial.factors.push(factor));
+        if word.gamma5 {
+            let mut slots = [(); 4].map(|()| {
+                let position = unpaired.trailing_zeros() as usize;
+                unpaired &= unpaired - 1;
+                letters[position]
+            });
+            weight *= sort_with_sign(&mut slots);
+            monomial.epsilon = Some(slots);
+        }
+        emit(Term { coefficient: scale.times(weight), monomial })?;
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+    use crate::algebra::{Kinematics, Relations};
+
+    /// A row of slashes, massive numerators, γ⁵, σ and γ, with contracted pairs among them.
+    fn rows() -> impl Strategy<Value = Vec<Poly>> {
+        let vector = |number: usize| Slot::vector(number).unwrap();
+        let loose = (0..6_usize, 0..6_usize, 0..8_u8).prop_map(move |(p, q, shape)| match shape {
+            0 => Poly::matrix(Basis::Pseudo, &[]),
+            1 => Poly::matrix(Basis::Tensor, &[vector(p), vector(6)]),
+            2 => Poly::matrix(Basis::Axial, &[vector(p)]),
+            3 => {
+                let parts = [Poly::matrix(Basis::Vector, &[vector(p)]), Poly::atom(Atom::symbol(q).unwrap())];
+                Poly::sum(parts, &Budget::default()).unwrap()
+            }
+            _ => Poly::matrix(Basis::Vector, &[vector(p)]),
+        });
+        (prop::collection::vec(loose, 0..7), 0..6_usize, 0..3_usize).prop_flat_map(
+            |(mut row, pairs, free)| {
+                let gamma = |number: usize| Poly::matrix(Basis::Vector, &[Slot::index(number).unwrap()]);
+                row.extend((0..pairs + free).chain(0..pairs).map(gamma));
+                Just(row).prop_shuffle()
+            },
+        )
+    }
+
+    fn same(a: Poly, b: Poly) -> bool {
+        let (budget, kinematics) = (Budget::default(), Kinematics::default());
+        let difference = Poly::sum([a, b.negated()], &budget).unwrap();
+        Relations::new(&[], &kinematics, &budget).drop_zeros(difference).unwrap().is_zero()
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 150, rng_seed: RngSeed::Fixed(6), failure_persistence: None, ..Default::default() })]
+
+        #[test]
+        fn words_agree_with_the_core(row in rows()) {
+            let budget = Budget::default();
+            if let Some(traced) = trace(&row, &budget).unwrap() {
+                prop_assert!(same(traced, trace_all(&row, &budget).unwrap()));
+            }
+            if let Some(column) = product(&row, &budget).unwrap() {
+                prop_assert!(same(column, multiply_all(row, &budget).unwrap()));
+            }
+        }
+    }
+
+    #[test]
+    fn the_trace_formula_agrees_with_the_core() {
+        let budget = Budget::default();
+        for length in [6, 8, 10, 12] {
+            for gamma5 in [false, true] {
+                let letters = (0..length).map(|at| Slot::index(at * 7 % 13).unwrap());
+                let row = Word::new(gamma5, letters.collect()).factors();
+                let traced = trace(&row, &budget).unwrap().expect("distinct indices take this route");
+                assert!(same(traced, trace_all(&row, &budget).unwrap()), "{length}, {gamma5}");
+            }
+        }
+    }
+}

@@ -1,0 +1,17 @@
+//! Every bound that a user can run into. `docs/limits.md` lists them.
+
+pub const NESTED_BRACKETS: usize = 256;
+pub const NESTED_INCLUDES: usize = 64;
+/// Bounds a chain of files that each include the next one twice.
+pub const INCLUDED_FILES: usize = 10_000;
+pub const MACRO_EXPANSIONS: usize = 100_000;
+/// Tokens that the author's macros may add to one expression.
+pub const EXPANDED_TOKENS: usize = 1_000_000;
+pub const EXPONENT: u32 = 1_000;
+pub const FILE_BYTES: u64 = 256 << 20;
+/// All the files of one document together, counted once per inclusion.
+pub const DOCUMENT_BYTES: usize = 1 << 30;
+pub const RESULT_BYTES: usize = 512 << 20;
+pub const DEFAULT_MAX_TERMS: usize = 2_000_000;
+pub const NUMBER_DIGITS: usize = 20_000;
+pub const BILINEARS: usize = 6;
