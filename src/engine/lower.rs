@@ -1,0 +1,383 @@
+//! From the tree as written to an [`Expr`]: numbers every name and validates every index.
+
+use num_bigint::BigInt;
+use smol_str::SmolStr;
+
+use super::Outcome;
+use super::expr::Expr;
+use super::indices::{self, Index, IndexName, Use};
+use super::product::Sequence;
+use super::reading::{Meaning, exponent};
+use super::survey::{Nature, Survey};
+use crate::algebra::{Atom, Basis, Chirality, Number, Poly, SIGNATURE, Slot};
+use crate::diagnostic::Diagnostic;
+use crate::limits;
+use crate::render::{Label, Mode, Names, Spelling};
+use crate::source::Span;
+use crate::syntax::{Bracket, Height, Node, NodeKind, Script, Summand, Symbol, vocabulary};
+
+/// What a node has to be in its place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Want {
+    /// A scalar, a tensor or a matrix.
+    Value,
+    /// A vector without an index, which gets [`Slot::BARE`].
+    Vector,
+}
+
+pub struct Lowered {
+    pub expr: Expr,
+    pub free: Vec<Use>,
+    /// Whether a matrix stands outside all traces and bilinears.
+    pub has_matrix: bool,
+    /// Whether this is a product that contracts nothing, so that its brackets can go.
+    pub is_loose: bool,
+}
+
+impl From<Expr> for Lowered {
+    fn from(expr: Expr) -> Self {
+        Self { expr, free: Vec::new(), has_matrix: false, is_loose: false }
+    }
+}
+
+impl Lowered {
+    fn map(self, change: impl FnOnce(Expr) -> Expr) -> Self {
+        Self { expr: change(self.expr), is_loose: false, ..self }
+    }
+}
+
+pub struct Lowering<'a> {
+    pub survey: &'a Survey<'a>,
+    pub names: Names,
+    pub spelling: Spelling,
+}
+
+/// The number of `name` in `list`, which gains it if it is new.
+pub(super) fn number_in<T: PartialEq + Clone>(list: &mut Vec<T>, name: &T) -> usize {
+    list.iter().position(|known| known == name).unwrap_or_else(|| {
+        list.push(name.clone());
+        list.len() - 1
+    })
+}
+
+pub(super) fn too_many(what: &str, limit: usize, span: Span) -> Diagnostic {
+    Diagnostic::error(
+        span,
+        format!("this expression is past the limit of {limit} distinct {what}"),
+        "split it into smaller ones",
+    )
+}
+
+impl Lowering<'_> {
+    pub fn lower(&mut self, node: &Node, want: Want) -> Outcome<Lowered> {
+        match &node.kind {
+            NodeKind::Symbol(_) | NodeKind::Product(_) => self.product(node, want),
+            NodeKind::Sum(summands) => self.sum(summands, want),
+            NodeKind::Group(_, inner) => self.lower(inner, want),
+            NodeKind::Fraction(pair) => {
+                let (above, below) = (self.lower(&pair[0], want)?, self.lower(&pair[1], Want::Value)?);
+                let inverse = self.inverse(below, pair[1].span)?;
+                Ok(above.map(|above| Expr::Product(vec![inverse, above])))
+            }
+            NodeKind::Number(digits) if want == Want::Value || digits == "0" => {
+                Ok(Expr::number(self.number(digits, node.span)?).into())
+            }
+            NodeKind::Number(_) => Err(not_a_vector(node.span)),
+            _ if want == Want::Vector => Err(not_a_vector(node.span)),
+            NodeKind::Commutator(bracket, pair) => {
+                let (a, b) = (self.lower(&pair[0], want)?, self.lower(&pair[1], want)?);
+                let free = indices::contract([a.free, b.free].concat(), &self.names)?;
+                let expr = Expr::Commutator(
+                    Box::new([a.expr, b.expr]),
+                    if *bracket == Bracket::Square { -1 } else { 1 },
+                );
+                Ok(Lowered { expr, free, has_matrix: a.has_matrix || b.has_matrix, is_loose: false })
+            }
+            NodeKind::Trace(inner) => {
+                Ok(Lowered { has_matrix: false, ..self.lower(inner, want)?.map(Expr::trace) })
+            }
+            NodeKind::Slash(token, inner) => {
+                self.spelling.slash.get_or_insert_with(|| token.clone());
+                let vector = self.lower(inner, Want::Vector)?;
+                if vector.has_matrix {
+                    return Err(not_a_vector(inner.span));
+                }
+                Ok(Lowered {
+                    has_matrix: true,
+                    ..vector.map(|vector| {
+                        Expr::Product(vec![vector, Expr::Leaf(Poly::matrix(Basis::Vector, &[Slot::BARE]))])
+                    })
+                })
+            }
+            NodeKind::Scripted(base, scripts) => self.scripted(base, scripts),
+        }
+    }
+
+    fn sum(&mut self, summands: &[Summand], want: Want) -> Outcome<Lowered> {
+        let (mut terms, mut free, mut has_matrix) =
+            (Vec::with_capacity(summands.len()), None::<Vec<Use>>, false);
+        for Summand { negative, node } in summands {
+            let term = self.lower(node, want)?;
+            match &free {
+                _ if term.expr.is_zero() && term.free.is_empty() => {}
+                Some(first) => indices::check_same(first, &term.free, node.span, "term", &self.names)?,
+                None => free = Some(term.free),
+            }
+            has_matrix |= term.has_matrix;
+            terms.push(if *negative { Expr::Negated(Box::new(term.expr)) } else { term.expr });
+        }
+        Ok(Lowered { expr: Expr::Sum(terms), free: free.unwrap_or_default(), has_matrix, is_loose: false })
+    }
+
+    fn number(&self, digits: &str, span: Span) -> Outcome<Number> {
+        if let Ok(small) = digits.parse() {
+            return Ok(Number::integer(small));
+        }
+        let (whole, decimals) = digits.split_once('.').unwrap_or((digits, ""));
+        if !decimals.is_empty() && self.survey.options.mode != Mode::Float {
+            return Err(Diagnostic::error(
+                span,
+                format!("the decimal number `{digits}` needs mode=float"),
+                r"write a fraction such as \frac{1}{2}, or set mode=float",
+            ));
+        }
+        let numerator = (digits.len() <= limits::NUMBER_DIGITS)
+            .then(|| format!("{whole}{decimals}").parse::<BigInt>().ok())
+            .flatten();
+        let numerator = numerator.ok_or_else(|| {
+            Diagnostic::error(
+                span,
+                format!("this number is past the limit of {} digits", limits::NUMBER_DIGITS),
+                "use a symbol for it",
+            )
+        })?;
+        Ok(Number::from_parts([numerator, BigInt::ZERO, BigInt::from(10).pow(decimals.len() as u32)]))
+    }
+
+    pub(super) fn inverse(&self, below: Lowered, span: Span) -> Outcome<Expr> {
+        indices::check_none(&below.free, "a denominator", &self.names)?;
+        Ok(Expr::Power(Box::new(below.expr), -1, span))
+    }
+
+    /// `(…)^2`, or `(p+k)^\mu`.
+    fn scripted(&mut self, base: &Node, scripts: &[Script]) -> Outcome<Lowered> {
+        if let [Script { height, items }] = scripts
+            && let [item] = items.as_slice()
+            && (vocabulary::is_greek(&item.base) || self.survey.lorentz_indices.contains(&item.text))
+            && (!vocabulary::is_digit(&item.base)
+                || (item.text == "0" && self.survey.nature(base) == Nature::Vector))
+        {
+            let vector = self.lower(base, Want::Vector)?;
+            let mut sequence =
+                Sequence { uses: vector.free, has_matrix: vector.has_matrix, ..Sequence::default() };
+            let index = if item.text == "0" {
+                Index::component(0, *height, item.span)
+            } else {
+                Index::letter(item, *height)
+            };
+            let slot = self.slot(&index, &mut sequence)?;
+            sequence.factors.extend([vector.expr, Expr::Leaf(Poly::metric(slot, Slot::BARE))]);
+            return Ok(Lowered { is_loose: false, ..sequence.finish(&self.names)? });
+        }
+        if let Some(item) = scripts
+            .iter()
+            .flat_map(|script| &script.items)
+            .find(|item| matches!(item.text.as_str(), r"\dagger" | "*" | "T"))
+        {
+            return Err(Diagnostic::error(
+                item.span,
+                format!("cannot read `{}` on a bracket", item.text),
+                "conjugation and transposition are not supported",
+            ));
+        }
+        let power = exponent(scripts)?.unwrap_or(1);
+        let is_vector = self.survey.nature(base) == Nature::Vector;
+        let lowered = self.lower(base, if is_vector { Want::Vector } else { Want::Value })?;
+        indices::check_none(&lowered.free, "a power", &self.names)?;
+        let expr = if is_vector {
+            vector_power(lowered.expr, power, base.span)?
+        } else {
+            Expr::Power(Box::new(lowered.expr), power, base.span)
+        };
+        Ok(Lowered { expr, is_loose: false, ..lowered })
+    }
+
+    /// Appends a symbol to a product.
+    pub(super) fn symbol(
+        &mut self,
+        symbol: &Symbol,
+        span: Span,
+        want: Want,
+        sequence: &mut Sequence,
+    ) -> Outcome<()> {
+        let (meaning, mut power) = self.survey.read(symbol, span)?;
+        if want == Want::Vector
+            && (power.is_some() || !matches!(meaning, Meaning::Named(_) | Meaning::BareGamma))
+        {
+            return Err(not_a_vector(span));
+        }
+        let is_matrix = matches!(
+            meaning,
+            Meaning::Gamma5(_)
+                | Meaning::Projector(_)
+                | Meaning::BareGamma
+                | Meaning::Gamma(_)
+                | Meaning::Sigma(_)
+        );
+        let leaf = |basis, slots: &[Slot]| Expr::Leaf(Poly::matrix(basis, slots));
+        let expr = match meaning {
+            Meaning::Imaginary => {
+                if symbol.head == r"\mathrm{i}" {
+                    self.spelling.imaginary.get_or_insert_with(|| symbol.head.clone());
+                }
+                Expr::number(Number::I)
+            }
+            Meaning::UnitMatrix => Expr::number(Number::ONE),
+            Meaning::Gamma5(height) => {
+                self.spelling.gamma5.get_or_insert(height);
+                leaf(Basis::Pseudo, &[])
+            }
+            Meaning::Projector(chirality) => {
+                let half = |sign| Number::new(sign, 0, 2);
+                let gamma5 = Poly::matrix(Basis::Pseudo, &[])
+                    .scaled(&half(if chirality == Chirality::Left { -1 } else { 1 }));
+                Expr::Sum(vec![Expr::number(half(1)), Expr::Leaf(gamma5)])
+            }
+            Meaning::BareGamma if want == Want::Vector => leaf(Basis::Vector, &[Slot::BARE]),
+            Meaning::BareGamma => {
+                return Err(Diagnostic::error(
+                    span,
+                    r"`\gamma` has no index",
+                    r"write \gamma^\mu, \gamma^5 or \gamma\cdot p",
+                ));
+            }
+            Meaning::Gamma(indices) => match self.slots(&indices, sequence)?[..] {
+                [slot] => leaf(Basis::Vector, &[slot]),
+                ref slots => self.antisymmetric_gammas(slots, sequence, span)?,
+            },
+            Meaning::Sigma(indices) => leaf(Basis::Tensor, &self.tensor_slots::<2>(&indices, sequence)?),
+            Meaning::Metric(indices) => {
+                if symbol.head != r"\delta" {
+                    self.spelling.metric.get_or_insert_with(|| symbol.head.clone());
+                }
+                let slots = self.slots(&indices, sequence)?;
+                Expr::Leaf(Poly::metric(slots[0], slots[1]))
+            }
+            Meaning::Epsilon(indices) => {
+                self.spelling.epsilon.get_or_insert_with(|| symbol.head.clone());
+                Expr::Epsilon(self.tensor_slots(&indices, sequence)?)
+            }
+            Meaning::Indexed(label, index) => {
+                Expr::Leaf(Poly::metric(self.vector(&label, span)?, self.slot(&index, sequence)?))
+            }
+            Meaning::Named(label) if want == Want::Vector => {
+                Expr::Leaf(Poly::metric(self.vector(&label, span)?, Slot::BARE))
+            }
+            Meaning::Named(label) if self.survey.vectors.contains(&label) => {
+                let vector = Expr::Leaf(Poly::metric(self.vector(&label, span)?, Slot::BARE));
+                vector_power(vector, power.take().ok_or_else(|| bare_vector(&label, span))?, span)?
+            }
+            Meaning::Named(label) => {
+                self.survey.check_scalar(&label, power, sequence.has_matrix, span)?;
+                let atom = Atom::symbol(number_in(&mut self.names.symbols, &label));
+                Expr::Leaf(Poly::atom(atom.ok_or_else(|| too_many("scalars", Atom::SYMBOLS, span))?))
+            }
+        };
+        sequence.has_matrix |= is_matrix;
+        sequence.push_symbol(
+            power.into_iter().fold(expr, |base, power| Expr::Power(Box::new(base), power, span)),
+        );
+        Ok(())
+    }
+
+    fn vector(&mut self, label: &Label, span: Span) -> Outcome<Slot> {
+        self.survey.check_vector(label, span)?;
+        Slot::vector(number_in(&mut self.names.vectors, label))
+            .ok_or_else(|| too_many("vectors", Slot::VECTORS, span))
+    }
+
+    pub(super) fn index_slot(&mut self, name: &SmolStr, span: Span) -> Outcome<Slot> {
+        let indices = &mut self.names.indices;
+        let number = indices.iter().position(|(known, _)| known == name).unwrap_or_else(|| {
+            indices.push((name.clone(), Height::Upper));
+            indices.len() - 1
+        });
+        Slot::index(number).ok_or_else(|| too_many("indices", Slot::INDICES, span))
+    }
+
+    fn slot(&mut self, index: &Index, sequence: &mut Sequence) -> Outcome<Slot> {
+        let slot = match &index.name {
+            &IndexName::Component(axis) => {
+                self.names.components[axis].get_or_insert(index.height);
+                // The slot picks the upper component.
+                if index.height == Height::Lower && SIGNATURE[axis] < 0 {
+                    sequence.factors.push(Expr::number(Number::integer(SIGNATURE[axis])));
+                }
+                Slot::component(axis)
+            }
+            IndexName::Letter(name) => {
+                let slot = self.index_slot(name, index.span)?;
+                sequence.uses.push(Use { slot, height: index.height, span: index.span });
+                slot
+            }
+        };
+        self.through_antisymmetrisation(slot, index, sequence)
+    }
+
+    fn slots(&mut self, indices: &[Index], sequence: &mut Sequence) -> Outcome<Vec<Slot>> {
+        indices.iter().map(|index| self.slot(index, sequence)).collect()
+    }
+
+    /// Some authors put a vector into a slot of ε or σ, as in ε^{μνpq}. That is not an index.
+    fn tensor_slots<const N: usize>(
+        &mut self,
+        indices: &[Index],
+        sequence: &mut Sequence,
+    ) -> Outcome<[Slot; N]> {
+        for index in indices {
+            if let IndexName::Letter(name) = &index.name
+                && !name.starts_with('\\')
+                && self
+                    .survey
+                    .vectors
+                    .iter()
+                    .any(|vector| vector.latex().replace(['{', '}'], "") == name.replace(['{', '}'], ""))
+            {
+                let hint = format!("to contract with the vector, use an index: …^{{\\rho}}{name}_\\rho");
+                return Err(Diagnostic::error(
+                    index.span,
+                    format!("`{name}` is both a vector and an index here"),
+                    hint,
+                ));
+            }
+        }
+        let slots = self.slots(indices, sequence)?;
+        Ok(std::array::from_fn(|at| slots[at]))
+    }
+}
+
+fn vector_power(vector: Expr, power: i32, span: Span) -> Outcome<Expr> {
+    if power % 2 != 0 || power == 0 {
+        let hint = r"a vector has even powers only; for a spatial component write \eta^{1\mu}p_\mu";
+        return Err(Diagnostic::error(span, format!("cannot raise a vector to the power {power}"), hint));
+    }
+    Ok(Expr::Power(Box::new(Expr::Square(Box::new(vector))), power / 2, span))
+}
+
+fn bare_vector(label: &Label, span: Span) -> Diagnostic {
+    let hint =
+        "it is slashed, dotted or indexed elsewhere; do the same here, or give the scalar another name";
+    Diagnostic::error(
+        span,
+        format!("`{}` is a vector, but stands here without an index", label.latex()),
+        hint,
+    )
+}
+
+pub(super) fn not_a_vector(span: Span) -> Diagnostic {
+    Diagnostic::error(
+        span,
+        "this is not a vector, but stands where one must",
+        "each term under a slash, beside a dot or under an index needs exactly one vector",
+    )
+}

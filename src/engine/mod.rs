@@ -1,0 +1,28 @@
+//! Expression text and options in, a typeset result out.
+
+mod bilinears;
+mod check;
+mod dummies;
+mod evaluate;
+mod expr;
+mod fierz_order;
+mod indices;
+mod lower;
+mod options;
+mod product;
+mod program;
+mod reading;
+mod reduce;
+mod refusals;
+mod request;
+mod survey;
+mod tensor_symbols;
+
+pub use dummies::Dummies;
+pub use options::Options;
+pub use reduce::Reduced;
+pub use request::{Answer, Command, Key, Request};
+
+use crate::diagnostic::Diagnostic;
+
+type Outcome<T> = Result<T, Diagnostic>;

@@ -1,0 +1,143 @@
+//! One macro's work, with nothing left to look up in its document.
+
+use std::sync::Arc;
+
+use sha2::{Digest, Sha256};
+
+use super::program::Program;
+use super::{Options, Outcome, Reduced, check};
+use crate::diagnostic::Diagnostic;
+use crate::render::{Typeset, echo};
+use crate::source::Span;
+use crate::syntax::{Definitions, Gap, Token, expand, lex, parse_equation, vocabulary};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Command {
+    Simplify,
+    Check,
+    Fierz,
+}
+
+pub type Key = [u8; 32];
+
+#[derive(Clone, Debug)]
+pub struct Request {
+    pub command: Command,
+    pub options: Arc<Options>,
+    /// The expression.
+    pub tokens: Vec<Token>,
+    /// The values of `where`, `vectors` and `scalars`.
+    pub(super) lists: [Vec<Token>; 3],
+    /// The whole macro.
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Answer {
+    /// `0` for a check that holds.
+    pub result: Typeset,
+    /// The input as LaTeX, if the option `lhs` asks for it.
+    pub input: String,
+    /// Whether the other sign of ε would give another answer.
+    pub depends_on_epsilon: bool,
+}
+
+impl Request {
+    /// `text` is the expression, which stands at `text_span` within the macro at `span`.
+    pub fn new(command: Command, text: &[u8], [span, text_span]: [Span; 2], options: Arc<Options>) -> Self {
+        Self {
+            command,
+            tokens: lex(text, text_span),
+            lists: options.lists.each_ref().map(|list| list.to_vec()),
+            options,
+            span,
+        }
+    }
+
+    /// Expands the author's macros, in the expression and in the options.
+    pub fn expanded(mut self, definitions: &Definitions) -> Outcome<Self> {
+        for tokens in [&mut self.tokens].into_iter().chain(&mut self.lists) {
+            *tokens = expand(std::mem::take(tokens), definitions, self.options.slash.as_deref())
+                .map_err(|fault| fault.or_at(self.span))?;
+        }
+        Ok(self)
+    }
+
+    pub fn check_syntax(&self) -> Outcome<()> {
+        self.with_enough_stack(|| parse_equation(&self.tokens, &self.options.dialect()).map(drop))
+    }
+
+    /// A digest of all that the answer depends on, and of nothing else.
+    pub fn key(&self) -> Key {
+        let mut bytes =
+            format!("{}{:?}{}", env!("DIRAC_TEX_ENGINE"), self.command, self.options.fingerprint())
+                .into_bytes();
+        for tokens in self.lists.iter().chain([&self.tokens]) {
+            // Neither separator can occur in UTF-8.
+            bytes.push(0xff);
+            for (at, token) in tokens.iter().enumerate() {
+                // A blank matters only where it parts digits from what they would join, or T from r.
+                let may_join = || vocabulary::is_digit(&token.text) || token.is("r");
+                let parted = token.gap != Gap::None
+                    && at > 0
+                    && may_join()
+                    && tokens[at - 1].text.ends_with(|last: char| last.is_alphanumeric() || last == '.');
+                bytes.extend([0xfe, u8::from(parted)]);
+                bytes.extend(token.text.as_bytes());
+            }
+        }
+        Sha256::digest(bytes).into()
+    }
+
+    /// All the tokens that may name an index.
+    pub fn all_tokens(&self) -> impl Iterator<Item = &[Token]> {
+        self.lists.iter().chain([&self.tokens]).map(Vec::as_slice)
+    }
+
+    pub fn answer(&self) -> Outcome<Answer> {
+        self.with_enough_stack(|| {
+            let program = Program::new(self)?;
+            if self.command == Command::Check {
+                let depends_on_epsilon = check::check(&program)?;
+                return Ok(Answer { result: Typeset::zero(), input: String::new(), depends_on_epsilon });
+            }
+            let reduced = program.reduce()?;
+            let input =
+                if self.options.lhs { echo(&program.trees[0], &program.spelling) } else { String::new() };
+            let depends_on_epsilon =
+                self.options.epsilon0123.is_none() && program.depends_on_epsilon(&reduced)?;
+            Ok(Answer { result: reduced.typeset(&self.options)?, input, depends_on_epsilon })
+        })
+    }
+
+    /// The value, for callers that go on computing with it.
+    pub fn reduce(&self) -> Outcome<Reduced> {
+        self.with_enough_stack(|| Program::new(self)?.reduce())
+    }
+
+    /// The parser and the lowering recurse once per bracket. A deeply nested expression gets a
+    /// thread of its own, so that it is safe on whatever stack the caller has.
+    fn with_enough_stack<T: Send>(&self, work: impl Fn() -> Outcome<T> + Sync) -> Outcome<T> {
+        const SHALLOW_TOKENS: usize = 100;
+        const STACK_BYTES: usize = 64 << 20;
+        let nests =
+            |token: &&Token| token.text.len() > 1 || matches!(token.text.as_str(), "(" | "[" | "{" | "r");
+        let is_shallow =
+            self.all_tokens().all(|tokens| tokens.iter().filter(nests).nth(SHALLOW_TOKENS).is_none());
+        let outcome = if is_shallow {
+            work()
+        } else {
+            std::thread::scope(|scope| {
+                match std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, &work) {
+                    Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+                    Err(error) => Err(Diagnostic::error(
+                        self.span,
+                        format!("cannot start a thread: {error}"),
+                        "free some memory",
+                    )),
+                }
+            })
+        };
+        outcome.map_err(|fault| fault.or_at(self.span))
+    }
+}

@@ -1,0 +1,42 @@
+//! From a result to LaTeX, in the author's own names and spellings.
+
+mod coefficient;
+mod echo;
+mod names;
+mod rows;
+mod sum;
+mod tensors;
+mod term;
+mod width;
+
+pub use coefficient::number_latex;
+pub use echo::echo;
+pub use names::{Label, Names, Spelling};
+pub use rows::{Break, LineTerms, Row, Typeset};
+pub use sum::typeset;
+pub use width::{Width, width};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Style {
+    /// `\eta_{\mu\nu} - i\sigma_{\mu\nu}`
+    #[default]
+    Compact,
+    /// The paper's form: a bracketed coefficient times each basis matrix with dummy indices.
+    Factored,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Mode {
+    #[default]
+    Rational,
+    /// Exact arithmetic still, but decimals are read and printed.
+    Float,
+}
+
+/// All that decides how a value looks.
+pub struct Appearance<'a> {
+    pub names: &'a Names,
+    pub spelling: &'a Spelling,
+    pub style: Style,
+    pub mode: Mode,
+}

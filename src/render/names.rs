@@ -1,0 +1,143 @@
+//! What the numbered slots, symbols and fields of a value are called.
+
+use smol_str::SmolStr;
+
+use crate::algebra::DIMENSION;
+use crate::syntax::vocabulary::{self, OVERSTRIKE};
+use crate::syntax::{Height, append};
+
+/// The name of a scalar, a vector or a field, without any index or power.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Label {
+    pub accent: Option<SmolStr>,
+    pub head: SmolStr,
+    pub lower: String,
+    pub primes: usize,
+    pub upper: String,
+    pub argument: Option<SmolStr>,
+}
+
+/// Appends a script, in braces unless it is one token.
+pub fn push_script(latex: &mut String, height: Height, content: &str) {
+    if !content.is_empty() {
+        let bare = (content.len() == 1 && content != ",") || vocabulary::is_control_word(content);
+        latex.extend([height.mark(), if bare { "" } else { "{" }, content, if bare { "" } else { "}" }]);
+    }
+}
+
+impl Label {
+    /// The letter with its accent.
+    fn stem(&self) -> String {
+        match &self.accent {
+            Some(accent) if accent == r"\bar" && self.head.starts_with('\\') => {
+                format!("{accent}{}", self.head)
+            }
+            Some(accent) => format!("{accent}{{{}}}", self.head),
+            None => self.head.to_string(),
+        }
+    }
+
+    /// `stem` with this label's scripts, and `extra` at the end of one of them.
+    fn decorate(&self, mut latex: String, extra: Option<(Height, &str)>) -> String {
+        let (mut lower, mut upper) = (self.lower.clone(), self.upper.clone());
+        if let Some((height, text)) = extra {
+            append(if height == Height::Upper { &mut upper } else { &mut lower }, text);
+        }
+        push_script(&mut latex, Height::Lower, &lower);
+        latex.extend(std::iter::repeat_n('\'', self.primes));
+        push_script(&mut latex, Height::Upper, &upper);
+        latex.extend(self.argument.iter().flat_map(|argument| ["(", argument, ")"]));
+        latex
+    }
+
+    pub fn latex(&self) -> String {
+        self.decorate(self.stem(), None)
+    }
+
+    pub fn with_index(&self, height: Height, index: &str) -> String {
+        self.decorate(self.stem(), Some((height, index)))
+    }
+
+    pub fn to_power(&self, power: u16) -> String {
+        if power == 1 {
+            self.latex()
+        } else if self.argument.is_none() && matches!(self.upper.as_str(), "" | "*") {
+            self.with_index(Height::Upper, &power.to_string())
+        } else {
+            bracketed_power(&self.latex(), power)
+        }
+    }
+
+    /// The vector under the slash that `token` spells.
+    pub fn slashed(&self, token: &str) -> String {
+        self.decorate(slash(token, &self.stem()), None)
+    }
+
+    /// The label without its accent and head: what tells ψ₁ from ψ₂.
+    pub fn tag(&self) -> String {
+        self.decorate(String::new(), None)
+    }
+}
+
+pub(super) fn slash(token: &str, vector: &str) -> String {
+    let mut latex = String::new();
+    if token == OVERSTRIKE {
+        latex.extend([vector, token]);
+    } else if token.starts_with(r"\not") && vocabulary::is_letter(vector) {
+        latex.push_str(token);
+        append(&mut latex, vector);
+    } else {
+        latex.extend([token, "{", vector, "}"]);
+    }
+    latex
+}
+
+pub(super) fn bracketed_power(base: &str, power: u16) -> String {
+    let mut latex = format!("({base})");
+    if power != 1 {
+        push_script(&mut latex, Height::Upper, &power.to_string());
+    }
+    latex
+}
+
+/// Each list is indexed by the number in the slot, atom or bilinear.
+#[derive(Clone, Debug, Default)]
+pub struct Names {
+    /// With the height that the index has in the result, if it is free.
+    pub indices: Vec<(SmolStr, Height)>,
+    /// The height at which the author first wrote each component.
+    pub components: [Option<Height>; DIMENSION],
+    pub vectors: Vec<Label>,
+    pub symbols: Vec<Label>,
+    pub barred: Vec<Label>,
+    pub fields: Vec<Label>,
+}
+
+/// How the author spells what has several spellings; `None` where the input does not say.
+#[derive(Clone, Debug, Default)]
+pub struct Spelling {
+    pub imaginary: Option<SmolStr>,
+    pub metric: Option<SmolStr>,
+    pub epsilon: Option<SmolStr>,
+    pub gamma5: Option<Height>,
+    /// Without one, the slash is `\gamma\cdot p`, which needs no package.
+    pub slash: Option<SmolStr>,
+}
+
+impl Spelling {
+    pub(super) fn imaginary(&self) -> &str {
+        self.imaginary.as_deref().unwrap_or("i")
+    }
+
+    pub(super) fn metric(&self) -> &str {
+        self.metric.as_deref().unwrap_or(r"\eta")
+    }
+
+    pub(super) fn epsilon(&self) -> &str {
+        self.epsilon.as_deref().unwrap_or(r"\epsilon")
+    }
+
+    pub(super) fn gamma5(&self) -> &str {
+        if self.gamma5 == Some(Height::Lower) { r"\gamma_5" } else { r"\gamma^5" }
+    }
+}

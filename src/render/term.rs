@@ -1,0 +1,256 @@
+//! One term as LaTeX. Long results repeat a few pieces, so each is rendered once.
+
+use std::rc::Rc;
+
+use smallvec::SmallVec;
+
+use super::coefficient::Coefficient;
+use super::names::bracketed_power;
+use super::rows::dummy;
+use super::tensors::{Index, tensors};
+use super::{Appearance, Style, Width, width};
+use crate::algebra::{
+    Atom, AtomKind, Bilinear, Factor, Kinematics, Matrices, Monomial, Number, Slot, SlotKind, Term,
+};
+use crate::syntax::{Height, append};
+
+/// Dummies from here on belong to one scalar each, such as η^{1ω}p_ω.
+const FIRST_SCALAR_DUMMY: usize = 64;
+
+#[derive(Clone, Debug, Default)]
+pub struct Piece {
+    pub latex: String,
+    pub width: Width,
+}
+
+impl Piece {
+    pub fn new(latex: String) -> Self {
+        Self { width: width(latex.as_bytes()), latex }
+    }
+
+    #[inline]
+    pub fn push(&mut self, piece: &Self) {
+        append(&mut self.latex, &piece.latex);
+        self.width = self.width.saturating_add(piece.width);
+    }
+}
+
+/// Where a factor goes in its term, from left to right.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Role {
+    Below,
+    Symbol,
+    Product,
+    Metric,
+    /// Holds an index of a matrix, and is written with it.
+    Link,
+}
+
+struct FactorPieces {
+    role: Role,
+    /// Beside other factors, and on its own, where p·q needs no brackets.
+    forms: [Piece; 2],
+}
+
+/// ε, the matrices, the metrics that hold their indices, and whether those are the whole term.
+type TensorKey = (Option<[Slot; 4]>, Matrices, SmallVec<[Atom; 8]>, bool);
+
+pub struct TermWriter<'a> {
+    look: &'a Appearance<'a>,
+    kinematics: &'a Kinematics,
+    pairing: &'a [Bilinear],
+    /// Each with its fraction as one piece.
+    numbers: foldhash::HashMap<Number, (Coefficient, Piece)>,
+    factor_numbers: foldhash::HashMap<Factor, u32>,
+    factors: Vec<FactorPieces>,
+    tensors: foldhash::HashMap<TensorKey, Rc<[Piece; 2]>>,
+    pub dummies: Vec<char>,
+}
+
+impl<'a> TermWriter<'a> {
+    pub fn new(look: &'a Appearance<'a>, kinematics: &'a Kinematics) -> Self {
+        let (numbers, factor_numbers, tensors) = Default::default();
+        Self {
+            look,
+            kinematics,
+            pairing: &[],
+            numbers,
+            factor_numbers,
+            factors: Vec::new(),
+            tensors,
+            dummies: Vec::new(),
+        }
+    }
+
+    pub fn start_pairing(&mut self, pairing: &'a [Bilinear]) {
+        self.pairing = pairing;
+        self.tensors.clear();
+    }
+
+    /// The coefficient tensors of a monomial, and its matrices.
+    pub fn tensors(&mut self, monomial: &Monomial) -> Rc<[Piece; 2]> {
+        let is_link = |atom: &Atom| atom.slots().is_some_and(|[_, last]| last.is_open());
+        let links: SmallVec<_> = monomial.factors.iter().map(|factor| factor.atom).filter(is_link).collect();
+        let key = (monomial.epsilon, monomial.matrices, links, monomial.factors.len() == 1);
+        let pieces = self.tensors.entry(key).or_insert_with_key(|(_, _, links, _)| {
+            let found = tensors(self.look, self.pairing, monomial, links);
+            self.dummies.extend((0..found.dummies).map(dummy));
+            Rc::new([found.coefficient, found.matrices].map(Piece::new))
+        });
+        Rc::clone(pieces)
+    }
+
+    /// Appends a term with its sign. In the factored style its matrices are left out, and
+    /// `followed` says that they come right after it, so that a lone 1 can go.
+    pub fn write(&mut self, term: &Term, first: bool, followed: bool, out: &mut Piece) {
+        let monomial = &term.monomial;
+        let mut factors: SmallVec<[u32; 16]> = SmallVec::new();
+        monomial.factors.iter().for_each(|&factor| factors.push(self.factor(factor)));
+        let is_plain =
+            monomial.epsilon.is_none() && monomial.matrices.is_trivial() && self.pairing.is_empty();
+        let tensors = (!is_plain).then(|| self.tensors(monomial));
+        let tensors = tensors
+            .as_deref()
+            .map_or(&[][..], |pieces| &pieces[..if self.look.style == Style::Compact { 2 } else { 1 }]);
+        let role = |number: &u32| self.factors[*number as usize].role;
+        if !factors.is_sorted_by_key(role) {
+            factors.sort_by_key(role);
+        }
+        let (below, rest) = factors.split_at(factors.partition_point(|number| role(number) == Role::Below));
+        let shown = &rest[..rest.partition_point(|number| role(number) < Role::Link)];
+        let has_tensors = followed || tensors.iter().any(|piece| !piece.latex.is_empty());
+
+        if !self.numbers.contains_key(&term.coefficient) {
+            let coefficient =
+                Coefficient::new(&term.coefficient, self.look.mode, self.look.spelling.imaginary());
+            let piece = Piece::new(self.fraction(&coefficient, (&[], ""), &[]));
+            self.numbers.insert(term.coefficient.clone(), (coefficient, piece));
+        }
+        let (coefficient, number) = &self.numbers[&term.coefficient];
+        let (sign, sign_width) = match (first, coefficient.negative) {
+            (true, false) => ("", 0),
+            (true, true) => ("-", 78),
+            (false, false) => (" + ", 122),
+            (false, true) => (" - ", 122),
+        };
+        out.latex.push_str(sign);
+        out.width = out.width.saturating_add(sign_width);
+        let mut beside = shown;
+        if !below.is_empty() {
+            // A bilinear is too long for a numerator, and reads better beside the fraction.
+            if self.pairing.is_empty() && !followed {
+                let mut rest = Piece::default();
+                tensors.iter().for_each(|piece| rest.push(piece));
+                return out.push(&Piece::new(self.fraction(coefficient, (shown, &rest.latex), below)));
+            }
+            let above;
+            (above, beside) = shown.split_at(shown.partition_point(|number| role(number) < Role::Metric));
+            out.push(&Piece::new(self.fraction(coefficient, (above, ""), below)));
+        } else if number.latex.is_empty() && shown.is_empty() && !has_tensors {
+            out.push(&Piece::new("1".into()));
+        } else {
+            out.push(number);
+        }
+        let form = usize::from(beside.len() == 1 && below.is_empty() && !has_tensors);
+        beside.iter().for_each(|&number| out.push(&self.factors[number as usize].forms[form]));
+        tensors.iter().for_each(|piece| out.push(piece));
+    }
+
+    /// A number, factors and further LaTeX as one fraction; just the number if there is no
+    /// denominator.
+    fn fraction(&self, coefficient: &Coefficient, above: (&[u32], &str), below: &[u32]) -> String {
+        if below.is_empty() && coefficient.below.latex.is_empty() {
+            return coefficient.above.factor(false);
+        }
+        let [above, below] = [(&coefficient.above, above), (&coefficient.below, (below, ""))].map(
+            |(number, (factors, rest))| {
+                let mut latex = number.factor(factors.is_empty() && rest.is_empty());
+                for &factor in factors {
+                    let [beside, alone] = &self.factors[factor as usize].forms;
+                    // A sum needs its brackets even beside a number.
+                    let is_alone = factors.len() == 1
+                        && rest.is_empty()
+                        && (latex.is_empty() || !alone.latex.contains(['+', '-']));
+                    append(&mut latex, if is_alone { &alone.latex } else { &beside.latex });
+                }
+                append(&mut latex, rest);
+                if latex.is_empty() { "1".into() } else { latex }
+            },
+        );
+        format!(r"\frac{{{above}}}{{{below}}}")
+    }
+
+    /// A product of denominators, as it stands under a fraction bar.
+    pub fn denominator(&mut self, factors: &[Factor]) -> String {
+        let mut latex = String::new();
+        for &factor in factors {
+            let number = self.factor(factor) as usize;
+            append(&mut latex, &self.factors[number].forms[usize::from(factors.len() == 1)].latex);
+        }
+        latex
+    }
+
+    #[inline]
+    fn factor(&mut self, factor: Factor) -> u32 {
+        match self.factor_numbers.get(&factor) {
+            Some(&number) => number,
+            None => self.new_factor(factor),
+        }
+    }
+
+    #[cold]
+    fn new_factor(&mut self, factor: Factor) -> u32 {
+        let power = factor.power.unsigned_abs();
+        let plain = |latex: String| [latex.clone(), latex];
+        let loose = |latex: String| {
+            [bracketed_power(&latex, power), if power == 1 { latex } else { bracketed_power(&latex, power) }]
+        };
+        let tight = |latex: String| plain(if power == 1 { latex } else { bracketed_power(&latex, power) });
+        let (look, vectors) = (self.look, &self.look.names.vectors);
+        let (role, forms) = match factor.atom.kind() {
+            AtomKind::Symbol(number) => (Role::Symbol, plain(look.names.symbols[number].to_power(power))),
+            AtomKind::Denominator(number) => (Role::Below, loose(self.scalar_sum(number))),
+            AtomKind::Metric(a, b) => match (a.kind(), b.kind(), look.index(a), look.index(b)) {
+                (_, _, Some(a), Some(b)) => (Role::Metric, plain(look.metric(a, b))),
+                (SlotKind::Component(0), SlotKind::Vector(p), ..) => {
+                    (Role::Product, tight(vectors[p].with_index(Height::Upper, "0")))
+                }
+                // p^2 would read as a square, so a spatial component is spelled out.
+                (SlotKind::Component(_), SlotKind::Vector(p), Some(axis), _) => {
+                    let name = dummy(FIRST_SCALAR_DUMMY + self.factors.len() % 2048);
+                    self.dummies.push(name);
+                    let index = Index { name: name.into(), height: axis.height };
+                    let vector = vectors[p].with_index(axis.height.opposite(), &index.name);
+                    (Role::Product, tight(look.metric(axis, index) + &vector))
+                }
+                (_, SlotKind::Vector(p), Some(index), _) => {
+                    (Role::Metric, plain(vectors[p].with_index(index.height, &index.name)))
+                }
+                (SlotKind::Vector(p), SlotKind::Vector(q), ..) if p == q => {
+                    (Role::Product, tight(vectors[p].to_power(2)))
+                }
+                (SlotKind::Vector(p), SlotKind::Vector(q), ..) => {
+                    let mut latex = vectors[p].latex() + r"\cdot";
+                    append(&mut latex, &vectors[q].latex());
+                    (Role::Product, loose(latex))
+                }
+                _ => (Role::Link, Default::default()),
+            },
+        };
+        self.factors.push(FactorPieces {
+            role: if factor.power < 0 { Role::Below } else { role },
+            forms: forms.map(Piece::new),
+        });
+        self.factor_numbers.insert(factor, self.factors.len() as u32 - 1);
+        self.factors.len() as u32 - 1
+    }
+
+    fn scalar_sum(&mut self, denominator: usize) -> String {
+        let (pairing, mut sum) = (std::mem::take(&mut self.pairing), Piece::default());
+        for (at, term) in self.kinematics.denominator(denominator).terms.iter().enumerate() {
+            self.write(term, at == 0, false, &mut sum);
+        }
+        self.pairing = pairing;
+        sum.latex
+    }
+}

@@ -1,0 +1,147 @@
+//! Splits LaTeX into tokens as TeX does, and gives Unicode its LaTeX spelling.
+
+use smol_str::SmolStr;
+use winnow::combinator::{alt, preceded};
+use winnow::error::EmptyError;
+use winnow::prelude::*;
+use winnow::stream::{LocatingSlice, Location};
+use winnow::token::{any, take_till, take_while};
+
+use super::vocabulary;
+use crate::source::Span;
+
+/// What stands between a token and the one before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Gap {
+    None,
+    /// White space, which TeX ignores in a formula.
+    Blank,
+    /// Space that the reader sees, such as `\,`.
+    Visible,
+}
+
+/// A command with its backslash, or one character.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Token {
+    pub text: SmolStr,
+    pub span: Span,
+    pub gap: Gap,
+}
+
+impl Token {
+    pub fn is(&self, text: &str) -> bool {
+        self.text == text
+    }
+
+    /// Another token in the place of this one.
+    pub fn with_text(&self, text: &str) -> Self {
+        Self { text: text.into(), ..*self }
+    }
+}
+
+type Input<'a> = LocatingSlice<&'a [u8]>;
+
+enum Lexeme<'a> {
+    Blank,
+    Ascii(&'a [u8]),
+    Other(&'a [u8]),
+}
+
+fn lexeme<'a>(input: &mut Input<'a>) -> Result<Lexeme<'a>, EmptyError> {
+    let is_ascii = |byte: u8| byte.is_ascii();
+    let command = (
+        b'\\',
+        alt((
+            take_while(1.., |byte: u8| byte.is_ascii_alphabetic() || byte == b'@'),
+            take_while(0..=1, is_ascii),
+        )),
+    );
+    alt((
+        command.take().map(Lexeme::Ascii),
+        take_while(1.., |byte: u8| byte.is_ascii_whitespace()).map(|_| Lexeme::Blank),
+        preceded(b'%', take_till(0.., (b'\n', b'\r'))).map(|_| Lexeme::Blank),
+        any.verify(u8::is_ascii).take().map(Lexeme::Ascii),
+        (any, take_while(0..=3, 0x80..0xc0)).take().map(Lexeme::Other),
+    ))
+    .parse_next(input)
+}
+
+/// The tokens of `text`, which stands at `span`. Bytes that are not UTF-8 become U+FFFD.
+pub fn lex(text: &[u8], span: Span) -> Vec<Token> {
+    let (mut input, mut gap) = (Input::new(text), Gap::None);
+    let mut tokens: Vec<Token> = Vec::with_capacity(text.len().min(4096) / 2);
+    let mut in_script = None;
+    loop {
+        let start = input.current_token_start();
+        let Ok(found) = lexeme(&mut input) else { return tokens };
+        let span = span.part(start..input.current_token_start());
+        let script = in_script.take();
+        let text: SmolStr = match found {
+            Lexeme::Blank => "".into(),
+            Lexeme::Ascii([b'\\', blank]) if blank.is_ascii_whitespace() => r"\ ".into(),
+            Lexeme::Ascii(bytes) => str::from_utf8(bytes).unwrap_or_default().into(),
+            Lexeme::Other(bytes) => {
+                let letter = str::from_utf8(bytes).ok().and_then(|text| text.chars().next());
+                let letter = letter.unwrap_or(char::REPLACEMENT_CHARACTER);
+                if let Some((mark, digit)) = script_digit(letter) {
+                    // A run such as ¹² is one script.
+                    let opening = if script == Some(mark) { tokens.pop().map_or(0, |_| 2) } else { 0 };
+                    let texts = [mark, "{", digit, "}"];
+                    tokens.extend(texts[opening..].iter().map(|&text| Token {
+                        text: text.into(),
+                        span,
+                        gap: Gap::None,
+                    }));
+                    in_script = Some(mark);
+                    continue;
+                }
+                let blank = letter.is_whitespace() || matches!(letter, '\u{200b}' | '\u{feff}');
+                vocabulary::from_unicode(letter)
+                    .or(blank.then_some(""))
+                    .map_or_else(|| [letter].into_iter().collect(), SmolStr::from)
+            }
+        };
+        if text.is_empty() {
+            gap = Gap::Blank;
+        } else {
+            tokens.push(Token { text, span, gap: std::mem::replace(&mut gap, Gap::None) });
+        }
+    }
+}
+
+fn script_digit(letter: char) -> Option<(&'static str, &'static str)> {
+    [("^", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"), ("_", "₀₁₂₃₄₅₆₇₈₉")].into_iter().find_map(|(mark, digits)| {
+        let at = digits.chars().position(|digit| digit == letter)?;
+        Some((mark, &"0123456789-"[at..=at]))
+    })
+}
+
+/// The position of the `}` that closes the `{` at `open`.
+pub fn group_end(tokens: &[Token], open: usize) -> Option<usize> {
+    let mut depth = 0_usize;
+    tokens.get(open).filter(|token| token.is("{"))?;
+    let closes = |token: &Token| {
+        depth = depth + usize::from(token.is("{")) - usize::from(token.is("}"));
+        depth == 0
+    };
+    tokens[open..].iter().position(closes).map(|length| open + length)
+}
+
+/// Appends LaTeX, with a space if a letter would otherwise run into a command.
+#[inline]
+pub fn append(latex: &mut String, more: &str) {
+    if more.as_bytes().first().is_some_and(u8::is_ascii_alphabetic) {
+        let stem = latex.trim_end_matches(|letter: char| letter.is_ascii_alphabetic());
+        if stem.len() < latex.len() && stem.ends_with('\\') {
+            latex.push(' ');
+        }
+    }
+    latex.push_str(more);
+}
+
+/// Tokens as LaTeX again, on one line.
+pub fn spell(tokens: &[Token]) -> String {
+    let mut latex = String::new();
+    tokens.iter().for_each(|token| append(&mut latex, &token.text));
+    latex
+}

@@ -1,0 +1,148 @@
+//! The LaTeX commands that have a fixed meaning in an expression.
+
+/// Lower-case Greek letters: the names of indices, and of symbols.
+#[rustfmt::skip]
+const GREEK: [(&str, char); 30] = [
+    (r"\alpha", 'α'), (r"\beta", 'β'), (r"\gamma", 'γ'), (r"\mu", 'μ'), (r"\nu", 'ν'), (r"\rho", 'ρ'),
+    (r"\sigma", 'σ'), (r"\lambda", 'λ'), (r"\kappa", 'κ'), (r"\tau", 'τ'), (r"\delta", 'δ'),
+    (r"\epsilon", 'ϵ'), (r"\varepsilon", 'ε'), (r"\zeta", 'ζ'), (r"\eta", 'η'), (r"\theta", 'θ'),
+    (r"\vartheta", 'ϑ'), (r"\iota", 'ι'), (r"\varkappa", 'ϰ'), (r"\xi", 'ξ'), (r"\pi", 'π'), (r"\varpi", 'ϖ'),
+    (r"\varrho", 'ϱ'), (r"\varsigma", 'ς'), (r"\upsilon", 'υ'), (r"\phi", 'ϕ'), (r"\varphi", 'φ'),
+    (r"\chi", 'χ'), (r"\psi", 'ψ'), (r"\omega", 'ω'),
+];
+
+/// Further letters, which name symbols but not indices.
+#[rustfmt::skip]
+const LETTERS: [(&str, char); 13] = [
+    (r"\Gamma", 'Γ'), (r"\Delta", 'Δ'), (r"\Theta", 'Θ'), (r"\Lambda", 'Λ'), (r"\Xi", 'Ξ'), (r"\Pi", 'Π'),
+    (r"\Sigma", 'Σ'), (r"\Upsilon", 'Υ'), (r"\Phi", 'Φ'), (r"\Psi", 'Ψ'), (r"\Omega", 'Ω'), (r"\ell", 'ℓ'),
+    (r"\hbar", 'ℏ'),
+];
+
+/// Unicode signs that have a LaTeX spelling.
+#[rustfmt::skip]
+const SIGNS: [(&str, char); 16] = [
+    ("-", '−'), ("-", '–'), (r"\cdot", '·'), (r"\cdot", '⋅'), (r"\cdot", '∙'), (r"\times", '×'), ("'", '′'),
+    ("'", '’'), ("*", '∗'), (r"\mu", 'µ'), (r"\partial", '∂'), (r"\nabla", '∇'), (r"\dagger", '†'),
+    (r"\mathbb{1}", '𝟙'), (r"\mathbf{1}", '𝟏'), ("/", '∕'),
+];
+
+pub const TRACE: &str = r"\Tr";
+/// How the parser sees `p\!\!\!/`.
+pub const OVERSTRIKE: &str = r"\!\!\!/";
+pub const SLASHES: [&str; 3] = [r"\slashed", r"\cancel", r"\not"];
+pub const FRACTIONS: [&str; 4] = [r"\frac", r"\tfrac", r"\dfrac", r"\cfrac"];
+pub const BARS: [&str; 2] = [r"\bar", r"\overline"];
+pub const ACCENTS: [&str; 6] = [r"\bar", r"\overline", r"\tilde", r"\widetilde", r"\hat", r"\widehat"];
+const OTHERS: [&str; 7] = [TRACE, r"\tr", r"\I", r"\cdot", r"\times", r"\gamma5", r"\prime"];
+
+pub fn is_greek(name: &str) -> bool {
+    name.len() > 2 && GREEK.iter().any(|&(known, _)| known == name)
+}
+
+pub fn is_latin(name: &str) -> bool {
+    matches!(name.as_bytes(), [letter] if letter.is_ascii_alphabetic())
+}
+
+pub fn is_lower_latin(name: &str) -> bool {
+    matches!(name.as_bytes(), [letter] if letter.is_ascii_lowercase())
+}
+
+pub fn is_digit(name: &str) -> bool {
+    matches!(name.as_bytes(), [digit] if digit.is_ascii_digit())
+}
+
+/// Whether `name` can stand for a scalar, a vector or a field.
+pub fn is_letter(name: &str) -> bool {
+    is_latin(name) || is_greek(name) || LETTERS.iter().any(|&(known, _)| known == name)
+}
+
+/// Whether `name` is a backslash and letters, so that a following letter needs a space.
+pub fn is_control_word(name: &str) -> bool {
+    matches!(name.as_bytes(), [b'\\', letters @ ..] if !letters.is_empty() && letters.iter().all(u8::is_ascii_alphabetic))
+}
+
+/// The unit matrix, as one token.
+pub fn is_unit_matrix(name: &str) -> bool {
+    let fonts = [r"\mathbf", r"\mathbb", r"\mathds", r"\mathbbm", r"\bm", r"\boldsymbol"];
+    let argument = fonts.iter().find_map(|font| name.strip_prefix(font).filter(|rest| rest.starts_with('{')));
+    name == r"\openone" || matches!(argument, Some("{1}" | "{I}"))
+}
+
+/// The tensors with a fixed number of indices. `g` and ε are also names of other things.
+pub fn index_count(head: &str) -> Option<usize> {
+    match head {
+        r"\gamma" => Some(1),
+        r"\sigma" | r"\eta" | r"\delta" | "g" => Some(2),
+        r"\epsilon" | r"\varepsilon" => Some(4),
+        _ => None,
+    }
+}
+
+/// Letters that always name a spinor field.
+pub fn is_spinor_letter(head: &str) -> bool {
+    matches!(head, r"\psi" | r"\chi" | r"\Psi")
+}
+
+pub fn from_unicode(letter: char) -> Option<&'static str> {
+    GREEK.iter().chain(&LETTERS).chain(&SIGNS).find(|&&(_, known)| known == letter).map(|&(name, _)| name)
+}
+
+/// Every command that an expression may be meant to hold, for suggestions.
+pub fn commands() -> impl Iterator<Item = &'static str> {
+    let letters = GREEK.iter().chain(&LETTERS).map(|&(name, _)| name);
+    letters.chain(SLASHES).chain(FRACTIONS).chain(ACCENTS).chain(OTHERS)
+}
+
+/// Horizontal space that takes no argument.
+pub fn is_space(name: &str) -> bool {
+    matches!(
+        name,
+        r"\,"
+            | r"\;"
+            | r"\:"
+            | r"\>"
+            | r"\ "
+            | "~"
+            | r"\quad"
+            | r"\qquad"
+            | r"\enspace"
+            | r"\thinspace"
+            | r"\medspace"
+            | r"\thickspace"
+    )
+}
+
+/// Space whose one argument is not typeset.
+pub fn is_phantom(name: &str) -> bool {
+    matches!(name, r"\phantom" | r"\hphantom" | r"\vphantom" | r"\hspace" | r"\mspace")
+}
+
+/// `\big` and its relatives.
+pub fn is_size(name: &str) -> bool {
+    let stem = name.strip_suffix(['l', 'r', 'm']).unwrap_or(name);
+    matches!(stem, r"\big" | r"\Big" | r"\bigg" | r"\Bigg")
+}
+
+/// Commands without arguments that leave no mark in a formula.
+pub fn is_invisible(name: &str) -> bool {
+    matches!(
+        name,
+        r"\!"
+            | r"\negthinspace"
+            | r"\nonumber"
+            | r"\notag"
+            | r"\allowbreak"
+            | r"\displaybreak"
+            | r"\displaystyle"
+            | r"\textstyle"
+            | r"\scriptstyle"
+            | r"\nolimits"
+            | r"\limits"
+            | r"\relax"
+            | r"\protect"
+            | r"\xspace"
+            | r"\mathstrut"
+            | r"\nobreak"
+    )
+}
