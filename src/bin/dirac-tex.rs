@@ -1,0 +1,5 @@
+//! The preprocessor.
+
+fn main() -> std::process::ExitCode {
+    dirac_tex::__private::dirac_tex()
+}

@@ -1,0 +1,152 @@
+//! Reads a document's files, and remembers what was read.
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Component, Path, PathBuf};
+use std::time::SystemTime;
+
+use crate::document::Files;
+use crate::limits;
+use crate::source::Source;
+
+/// Enough of a file to tell whether it has changed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stamp {
+    Missing,
+    /// Length and checksum. Times are too coarse on some mounts, and change without an edit.
+    Content(usize, u32),
+    /// Length and time, for a file that only TeX reads, which may be large.
+    Metadata(u64, Option<SystemTime>),
+}
+
+impl Stamp {
+    fn of_content(bytes: Option<&Vec<u8>>) -> Self {
+        bytes.map_or(Self::Missing, |bytes| Self::Content(bytes.len(), crc32fast::hash(bytes)))
+    }
+
+    pub fn of_metadata(path: &Path) -> Self {
+        fs::metadata(path).map_or(Self::Metadata(0, None), |metadata| {
+            Self::Metadata(metadata.len(), metadata.modified().ok())
+        })
+    }
+
+    pub fn is_current(self, path: &Path) -> bool {
+        self == match self {
+            Self::Metadata(..) => Self::of_metadata(path),
+            Self::Missing | Self::Content(..) => {
+                Self::of_content(read_plain_file(path).ok().flatten().as_ref())
+            }
+        }
+    }
+}
+
+pub struct Disk {
+    /// The folder from which names are resolved first; empty for the current one.
+    root: PathBuf,
+    pub inputs: Vec<(PathBuf, Stamp)>,
+    pub read_stdin: bool,
+    /// Whether an included file exists but could not be read.
+    pub has_failed: bool,
+}
+
+fn read_limited(reader: impl Read, length: u64) -> io::Result<Vec<u8>> {
+    let too_large = || {
+        io::Error::new(
+            io::ErrorKind::FileTooLarge,
+            format!("it is past the limit of {} MiB per file", limits::FILE_BYTES >> 20),
+        )
+    };
+    if length > limits::FILE_BYTES {
+        return Err(too_large());
+    }
+    let mut bytes = Vec::with_capacity(length as usize + 1);
+    reader.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > limits::FILE_BYTES { Err(too_large()) } else { Ok(bytes) }
+}
+
+/// Devices and pipes count as missing: a document must not be able to make a build hang.
+fn read_plain_file(path: &Path) -> io::Result<Option<Vec<u8>>> {
+    match fs::metadata(path) {
+        Ok(metadata) if metadata.is_file() => read_limited(File::open(path)?, metadata.len()).map(Some),
+        _ => Ok(None),
+    }
+}
+
+/// The path with `.` and `..` resolved by name alone.
+fn normalized(path: &Path) -> PathBuf {
+    let absolute = std::path::absolute(Path::new(".").join(path)).unwrap_or_else(|_| path.to_owned());
+    absolute.components().fold(PathBuf::new(), |mut clean, part| {
+        if part == Component::ParentDir {
+            clean.pop();
+        } else {
+            clean.push(part);
+        }
+        clean
+    })
+}
+
+impl Disk {
+    pub fn new(root: &Path) -> Self {
+        Self { root: root.to_owned(), inputs: Vec::new(), read_stdin: false, has_failed: false }
+    }
+
+    /// The main file may be a pipe, since the user named it.
+    pub fn read_main(&mut self, path: Option<&Path>) -> io::Result<Vec<u8>> {
+        let Some(path) = path else {
+            self.read_stdin = true;
+            return read_limited(io::stdin().lock(), 0);
+        };
+        let bytes = File::open(path).and_then(|file| read_limited(&file, file.metadata()?.len()));
+        self.inputs.push((path.to_owned(), Stamp::of_content(bytes.as_ref().ok())));
+        bytes
+    }
+
+    /// A source's path from the root, with `..` only at its start.
+    pub fn relative_name(&self, source: &Source) -> PathBuf {
+        let (root, path) =
+            (normalized(&self.root), normalized(source.path.as_deref().unwrap_or(Path::new("stdin.tex"))));
+        let shared = root.components().zip(path.components()).take_while(|(a, b)| a == b).count();
+        let up = root.components().skip(shared).map(|_| Component::ParentDir);
+        up.chain(path.components().skip(shared)).collect()
+    }
+
+    /// Whether `path` is, by any name or link, a file that the document reads or would read.
+    pub fn is_source(&self, path: &Path) -> bool {
+        if !path.is_file() {
+            let path = normalized(path);
+            return self.inputs.iter().any(|(input, _)| normalized(input) == path);
+        }
+        let Ok(target) = same_file::Handle::from_path(path) else { return false };
+        let is_input = |(input, _): &(PathBuf, Stamp)| {
+            input.is_file() && same_file::Handle::from_path(input).is_ok_and(|input| input == target)
+        };
+        (self.read_stdin && same_file::Handle::stdin().is_ok_and(|stdin| stdin == target))
+            || self.inputs.iter().any(is_input)
+    }
+}
+
+impl Files for Disk {
+    /// The document's folder, the current one, and the plain folders of `TEXINPUTS`.
+    fn folders(&self) -> Vec<PathBuf> {
+        let search_path = std::env::var_os("TEXINPUTS").unwrap_or_default();
+        let mut folders = vec![self.root.clone(), PathBuf::new()];
+        folders.extend(std::env::split_paths(&search_path).filter(|folder| !folder.as_os_str().is_empty()));
+        folders.dedup();
+        folders
+    }
+
+    fn read(&mut self, path: &Path) -> io::Result<Option<Vec<u8>>> {
+        let bytes = read_plain_file(path);
+        self.has_failed |= bytes.as_ref().is_err_and(|error| error.kind() != io::ErrorKind::FileTooLarge);
+        self.inputs.push((path.to_owned(), Stamp::of_content(bytes.as_ref().ok().and_then(Option::as_ref))));
+        bytes
+    }
+
+    fn exists(&self, path: &Path) -> bool {
+        path.is_file()
+    }
+
+    fn identity(&self, path: &Path) -> PathBuf {
+        path.canonicalize().unwrap_or_else(|_| path.to_owned())
+    }
+}

@@ -1,0 +1,209 @@
+//! Files on disk and other programs: one build, the latexmk hook, and watching.
+
+mod disk;
+mod engine;
+mod latexmk;
+mod pandoc;
+mod process;
+mod watch;
+mod write;
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use disk::{Disk, Stamp};
+pub use engine::run_engine;
+pub use latexmk::{NO_CACHE_VARIABLE, SETTINGS_VARIABLE, hook};
+pub use watch::watch;
+
+use crate::cache::{self, Cache};
+use crate::diagnostic::{Diagnostic, Message, locate};
+use crate::document::{Answers, Document, Format, Mirror, Progress, Spliced, Stats, scan};
+use crate::engine::Options;
+use crate::rope::Rope;
+use crate::source::Span;
+
+pub const CACHE_VARIABLE: &str = "DIRAC_TEX_CACHE_DIR";
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Target {
+    Stdout,
+    File(PathBuf),
+    Folder(PathBuf),
+    Pdf,
+    Check,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum CacheChoice {
+    Off,
+    BesideDocument,
+    In(PathBuf),
+}
+
+/// All that the command line says about a build.
+#[derive(Clone, Debug)]
+pub struct Job {
+    /// `None` for standard input.
+    pub input: Option<PathBuf>,
+    pub format: Format,
+    pub options: Options,
+    /// The options again as `key=value`, to hand on to the hook.
+    pub settings: Vec<String>,
+    pub cache: CacheChoice,
+    pub target: Target,
+}
+
+#[derive(Debug)]
+pub enum Failure {
+    /// The report's messages say which.
+    Faults,
+    /// TeX or pandoc rejected the document, with these words.
+    Typesetting(String),
+    /// A file or a program is out of reach.
+    Io(String),
+    Interrupted,
+}
+
+impl Failure {
+    fn io(action: &str, path: &Path, error: &io::Error) -> Self {
+        Self::Io(format!("cannot {action} `{}`: {error}", path.display()))
+    }
+}
+
+#[derive(Debug)]
+pub struct Report {
+    pub messages: Vec<Message>,
+    pub stats: Stats,
+    /// The files that were written.
+    pub outcome: Result<Vec<PathBuf>, Failure>,
+    /// Every file that was looked for, and what was found.
+    inputs: Vec<(PathBuf, Stamp)>,
+}
+
+impl Job {
+    /// The document's folder; empty for the current one.
+    fn folder(&self) -> &Path {
+        self.input.as_deref().and_then(Path::parent).unwrap_or(Path::new(""))
+    }
+
+    pub fn cache(&self) -> Option<Cache> {
+        let folder = match &self.cache {
+            CacheChoice::In(folder) => folder.clone(),
+            // A pipe such as <(…) has no folder of its own.
+            CacheChoice::BesideDocument if self.input.as_ref().is_some_and(|path| path.is_file()) => {
+                self.folder().join(cache::FOLDER)
+            }
+            CacheChoice::BesideDocument | CacheChoice::Off => return None,
+        };
+        Some(Cache { folder })
+    }
+
+    pub fn run(&self, progress: &Progress) -> Report {
+        self.process(Disk::new(self.folder()), progress, |document, spliced, disk| {
+            self.deliver(document, spliced, disk)
+        })
+    }
+
+    /// Reads and evaluates the document, and hands it to `deliver` if it has no fault.
+    fn process(
+        &self,
+        mut disk: Disk,
+        progress: &Progress,
+        deliver: impl FnOnce(&Document, &Spliced, &mut Disk) -> Result<Vec<PathBuf>, Stopped>,
+    ) -> Report {
+        let name = self.input.as_ref().map_or("<stdin>".into(), |path| path.to_string_lossy());
+        let (mut messages, mut stats) = (Vec::new(), Stats::default());
+        let outcome = match disk.read_main(self.input.as_deref()) {
+            Ok(bytes) => {
+                let document =
+                    scan(&name, self.input.clone(), bytes, self.format, self.options.clone(), &mut disk);
+                let Answers { spliced, mut diagnostics, stats: counted } =
+                    document.answer(self.cache().as_ref(), progress);
+                let outcome = match spliced.map(|spliced| deliver(&document, &spliced, &mut disk)) {
+                    Some(Ok(written)) => Ok(written),
+                    Some(Err(Stopped::Failure(failure))) => Err(failure),
+                    Some(Err(Stopped::Fault(fault))) => {
+                        diagnostics.push(fault);
+                        Err(Failure::Faults)
+                    }
+                    None if disk.has_failed => Err(Failure::Io("an included file cannot be read".into())),
+                    None => Err(Failure::Faults),
+                };
+                (messages, stats) = (locate(diagnostics, &document.sources), counted);
+                outcome
+            }
+            Err(error) if error.kind() == io::ErrorKind::FileTooLarge => {
+                let diagnostic = Diagnostic::error(
+                    Span::NOWHERE,
+                    format!("cannot read `{name}`: {error}"),
+                    "split it into several files",
+                );
+                messages.push(Message { diagnostic, place: None });
+                Err(Failure::Faults)
+            }
+            Err(error) => Err(Failure::io("read", Path::new(&*name), &error)),
+        };
+        Report { messages, stats, outcome, inputs: disk.inputs }
+    }
+
+    fn deliver(
+        &self,
+        document: &Document,
+        spliced: &Spliced,
+        disk: &mut Disk,
+    ) -> Result<Vec<PathBuf>, Stopped> {
+        Ok(match &self.target {
+            Target::Check => Vec::new(),
+            Target::Stdout => print(&spliced.inlined()).map(|()| Vec::new())?,
+            Target::File(path) => write::files(vec![(path.clone(), spliced.inlined())], disk)?,
+            Target::Folder(folder) => write::folder(
+                folder,
+                spliced.mirrored(Mirror::Complete, |source| disk.relative_name(source))?,
+                disk,
+            )?,
+            Target::Pdf if self.format == Format::Markdown => pandoc::build(self, &spliced.inlined(), disk)?,
+            Target::Pdf => latexmk::build(self, document, disk)?,
+        })
+    }
+
+    /// Sends a result that comes from no document to the job's target.
+    pub fn deliver_text(&self, text: Rope) -> Result<(), Failure> {
+        match &self.target {
+            Target::File(path) => {
+                write::files(vec![(path.clone(), text)], &Disk::new(self.folder())).map(drop)
+            }
+            Target::Check => Ok(()),
+            _ => print(&text),
+        }
+    }
+}
+
+/// Why a document without faults was not delivered.
+enum Stopped {
+    Failure(Failure),
+    Fault(Diagnostic),
+}
+
+impl From<Failure> for Stopped {
+    fn from(failure: Failure) -> Self {
+        Self::Failure(failure)
+    }
+}
+
+impl From<Diagnostic> for Stopped {
+    fn from(fault: Diagnostic) -> Self {
+        Self::Fault(fault)
+    }
+}
+
+/// A reader that has left, such as `head`, is no failure.
+pub fn print(text: &Rope) -> Result<(), Failure> {
+    let mut stdout = io::stdout().lock();
+    match text.write_to(&mut stdout).and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Failure::Io(format!("cannot write to standard output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}

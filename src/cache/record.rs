@@ -1,0 +1,92 @@
+//! One answer as bytes. `cache/README.md` describes the layout.
+
+use std::io::{self, Read, Write};
+use std::sync::Arc;
+
+use crate::engine::{Answer, Key};
+use crate::render::{Break, Typeset};
+
+/// The checksum, the key, a flag and four lengths.
+const HEAD_BYTES: usize = 4 + 32 + 1 + 4 * 4;
+const BREAK_BYTES: usize = 7;
+
+pub fn length(answer: &Answer) -> usize {
+    let Typeset { text, breaks, dummies } = &answer.result;
+    HEAD_BYTES + answer.input.len() + 4 * dummies.len() + BREAK_BYTES * breaks.len() + text.len()
+}
+
+fn checksum(parts: [&[u8]; 3]) -> [u8; 4] {
+    let mut hasher = crc32fast::Hasher::new();
+    parts.iter().for_each(|part| hasher.update(part));
+    hasher.finalize().to_le_bytes()
+}
+
+pub fn write(key: &Key, answer: &Answer, out: &mut impl Write) -> io::Result<()> {
+    let Typeset { text, breaks, dummies } = &answer.result;
+    let mut head = key.to_vec();
+    head.push(answer.depends_on_epsilon.into());
+    head.extend(
+        [answer.input.len(), dummies.len(), breaks.len(), text.len()]
+            .iter()
+            .flat_map(|&count| (count as u32).to_le_bytes()),
+    );
+    let mut tables = answer.input.clone().into_bytes();
+    tables.extend(dummies.iter().flat_map(|&dummy| u32::from(dummy).to_le_bytes()));
+    for term in breaks {
+        let ([a, b, c, d], [e, f]) = (term.start.to_le_bytes(), term.width.to_le_bytes());
+        tables.extend([a, b, c, d, e, f, term.bracketed.into()]);
+    }
+    [&checksum([&head, &tables, text])[..], &head, &tables, text]
+        .iter()
+        .try_for_each(|part| out.write_all(part))
+}
+
+/// Reads a record of `length` bytes. `None` unless it is whole and belongs to `key`.
+pub fn read(key: &Key, length: usize, input: &mut impl Read) -> Option<Answer> {
+    let mut head = [0; HEAD_BYTES];
+    input.read_exact(&mut head).ok()?;
+    let (counts, _) = head[37..].as_chunks::<4>();
+    let [input_bytes, dummies, breaks, text_bytes] =
+        std::array::from_fn(|at| u64::from(u32::from_le_bytes(counts[at])));
+    let table_bytes = input_bytes + 4 * dummies + BREAK_BYTES as u64 * breaks;
+    if head[4..36] != key[..] || HEAD_BYTES as u64 + table_bytes + text_bytes != length as u64 {
+        return None;
+    }
+    let [tables, text] = [table_bytes, text_bytes].map(|count| {
+        let mut bytes = Vec::with_capacity(count as usize);
+        input
+            .by_ref()
+            .take(count)
+            .read_to_end(&mut bytes)
+            .ok()
+            .filter(|&read| read as u64 == count)
+            .map(|_| bytes)
+    });
+    let (tables, text) = (tables?, text?);
+    if head[..4] != checksum([&head[4..], &tables, &text]) {
+        return None;
+    }
+    let (input, tables) = tables.split_at(input_bytes as usize);
+    let (dummies, breaks) = tables.split_at(4 * dummies as usize);
+    let dummies = dummies
+        .as_chunks::<4>()
+        .0
+        .iter()
+        .map(|&bytes| char::from_u32(u32::from_le_bytes(bytes)))
+        .collect::<Option<_>>()?;
+    let to_break = |&[a, b, c, d, e, f, flag]: &[u8; BREAK_BYTES]| Break {
+        start: u32::from_le_bytes([a, b, c, d]),
+        width: u16::from_le_bytes([e, f]),
+        bracketed: flag != 0,
+    };
+    let breaks: Vec<Break> = breaks.as_chunks().0.iter().map(to_break).collect();
+    let is_sound = breaks.first()?.start == 0
+        && breaks.is_sorted_by(|a, b| a.start < b.start)
+        && (breaks.last()?.start as usize) < text.len();
+    let result = Typeset { text: Arc::new(text), breaks, dummies };
+    is_sound.then_some(Answer {
+        result,
+        input: String::from_utf8(input.to_vec()).ok()?,
+        depends_on_epsilon: head[36] != 0,
+    })
+}

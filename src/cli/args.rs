@@ -1,0 +1,195 @@
+//! The flags of `dirac-tex`, and the one job that they describe.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::{ArgGroup, ValueEnum, ValueHint};
+
+use super::settings::{self, Settings};
+use crate::build::{CACHE_VARIABLE, CacheChoice, Job, NO_CACHE_VARIABLE, SETTINGS_VARIABLE, Target};
+use crate::diagnostic::MessageFormat;
+use crate::document::Format;
+use crate::engine::Options;
+
+const EXAMPLES: &str = r"Macros:
+  \diracsimplify[options]<expression>   the reduced expression
+  \diraccheck[options]<a = b>           its own text, or an error if it is false
+  \diracfierz[options]<bilinears>       the Fierz rearrangement
+  \diracset<options>                    defaults from here on
+
+Examples:
+  dirac-tex paper.tex | pdflatex -jobname=paper -halt-on-error
+  dirac-tex --pdf paper.tex
+  dirac-tex --watch paper.tex
+  dirac-tex paper.tex -o submission.tex
+  dirac-tex --check paper.tex
+  dirac-tex latexmkrc >> .latexmkrc
+  dirac-tex -e '\gamma^\mu\slashed{p}\gamma_\mu'
+
+Exit status:
+  0 done, 1 a fault in the input, 2 wrong usage or an I/O failure";
+
+/// Puts exact results of Dirac algebra into a LaTeX or Markdown document
+#[derive(Debug, clap::Parser)]
+#[command(name = "dirac-tex", version, after_help = EXAMPLES, args_override_self = true, disable_help_subcommand = true)]
+#[command(group(ArgGroup::new("target").args(["output", "out_dir", "pdf", "check"])))]
+pub struct Args {
+    /// The document; `-` or none for standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    file: Option<PathBuf>,
+
+    /// Print the result of one expression, or of one macro, instead of a document
+    #[arg(short = 'e', long, value_name = "EXPR", allow_hyphen_values = true, conflicts_with_all = ["file", "out_dir", "pdf", "watch"])]
+    pub expression: Option<String>,
+
+    /// Write the document to this file, with its includes inlined
+    #[arg(short = 'o', long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    output: Option<PathBuf>,
+
+    /// Write a copy of each source file here, with its name and line numbers
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    out_dir: Option<PathBuf>,
+
+    /// Build the PDF beside the document, with latexmk or pandoc
+    #[arg(long)]
+    pdf: bool,
+
+    /// Evaluate every macro and report problems, but write no document
+    #[arg(long)]
+    check: bool,
+
+    /// Repeat on every save; implies --pdf unless another output is chosen
+    #[arg(long)]
+    pub watch: bool,
+
+    /// Watch by reading the files again and again, for network and container mounts
+    #[arg(long, requires = "watch")]
+    pub poll: bool,
+
+    /// The document's language, if not the one of its extension
+    #[arg(long, value_enum)]
+    format: Option<FormatFlag>,
+
+    /// Keep results here instead of in .dirac-tex beside the document
+    #[arg(long, value_name = "DIR", env = CACHE_VARIABLE, hide_env_values = true, global = true, value_hint = ValueHint::DirPath)]
+    cache_dir: Option<OsString>,
+
+    /// Neither read nor write a cache
+    #[arg(long)]
+    no_cache: bool,
+
+    /// Print `macros=N computed=N cached=N` on standard error
+    #[arg(long)]
+    pub stats: bool,
+
+    /// `short` prints one line per problem
+    #[arg(long, value_enum, value_name = "FORMAT")]
+    message_format: Option<MessageFlag>,
+
+    #[command(flatten)]
+    settings: Settings,
+
+    #[command(subcommand)]
+    pub command: Option<Subcommand>,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum FormatFlag {
+    #[value(alias = "latex")]
+    Tex,
+    #[value(alias = "markdown")]
+    Md,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+enum MessageFlag {
+    Full,
+    Short,
+}
+
+#[derive(Debug, clap::Subcommand)]
+pub enum Subcommand {
+    /// Show or clear the cache
+    Cache {
+        #[arg(value_enum)]
+        action: CacheAction,
+        /// A document or its folder; the current folder by default
+        #[arg(value_hint = ValueHint::AnyPath)]
+        path: Option<PathBuf>,
+    },
+    /// Print the latexmk hook, for `>> .latexmkrc`
+    Latexmkrc,
+    /// Print completions for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page
+    Man,
+    /// What the latexmk hook calls. Users' `.latexmkrc` files depend on this form.
+    #[command(hide = true)]
+    RunEngine {
+        source: PathBuf,
+        #[arg(last = true, required = true)]
+        command: Vec<OsString>,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum CacheAction {
+    Info,
+    Clear,
+}
+
+impl Args {
+    pub fn message_format(&self) -> MessageFormat {
+        if self.message_format == Some(MessageFlag::Short) {
+            MessageFormat::Short
+        } else {
+            MessageFormat::Full
+        }
+    }
+
+    pub fn job(&self) -> Result<Job, String> {
+        let (mut settings, mut no_cache) = (self.settings.list(), self.no_cache);
+        let input = match &self.command {
+            Some(_) if self.file.is_some() => {
+                return Err("a document and a command cannot be given together".into());
+            }
+            Some(Subcommand::Cache { path, .. }) => path.clone(),
+            Some(Subcommand::RunEngine { source, .. }) => {
+                settings
+                    .extend(std::env::var(SETTINGS_VARIABLE).unwrap_or_default().lines().map(String::from));
+                no_cache |= std::env::var_os(NO_CACHE_VARIABLE).is_some();
+                Some(source.clone())
+            }
+            _ => self.file.clone().filter(|path| path.as_os_str() != "-"),
+        };
+        let target = match (&self.output, &self.out_dir) {
+            (Some(file), _) if file.as_os_str() == "-" => Target::Stdout,
+            (Some(file), _) => Target::File(file.clone()),
+            (_, Some(folder)) => Target::Folder(folder.clone()),
+            _ if self.check => Target::Check,
+            _ if self.pdf || self.watch => Target::Pdf,
+            _ => Target::Stdout,
+        };
+        if input.is_none() && (self.watch || matches!(target, Target::Pdf | Target::Folder(_))) {
+            return Err("--pdf, --out-dir and --watch need a file, not standard input".into());
+        }
+        let format = match self.format {
+            Some(FormatFlag::Tex) => Format::Latex,
+            Some(FormatFlag::Md) => Format::Markdown,
+            None => input.as_deref().map_or(Format::Latex, Format::of),
+        };
+        let cache = match self.cache_dir.as_ref().filter(|folder| !folder.is_empty()) {
+            _ if no_cache => CacheChoice::Off,
+            Some(folder) => CacheChoice::In(folder.into()),
+            None => CacheChoice::BesideDocument,
+        };
+        Ok(Job {
+            input,
+            format,
+            options: settings::apply(&settings, Options::default())?,
+            settings,
+            cache,
+            target,
+        })
+    }
+}

@@ -1,0 +1,110 @@
+//! The two programs: flags, messages and exit status.
+
+mod args;
+mod calculator;
+mod progress;
+mod report;
+mod settings;
+
+use std::process::ExitCode;
+use std::time::Instant;
+
+use clap::{CommandFactory, Parser};
+
+use args::{Args, CacheAction, Subcommand};
+pub use calculator::dirac;
+use report::{Reporter, Status};
+
+use crate::build::{self, Failure, Job};
+use crate::cache::{self, Cache};
+use crate::document::{Lone, LoneRows};
+use crate::render::LineTerms;
+
+/// Runs the preprocessor.
+pub fn dirac_tex() -> ExitCode {
+    let args = Args::parse();
+    let reporter = Reporter { format: args.message_format(), stats: args.stats, notes: true };
+    let status = match (args.job(), &args.command) {
+        (Err(problem), _) => reporter.usage(&problem),
+        (Ok(job), Some(command)) => subcommand(command, job, reporter),
+        (Ok(job), None) => match &args.expression {
+            Some(text) => expression(text, job, reporter),
+            None if args.watch => watch(&job, args.poll, reporter),
+            None => reporter.report(&progress::shown(|progress| job.run(progress))),
+        },
+    };
+    status.into()
+}
+
+fn expression(text: &str, mut job: Job, reporter: Reporter) -> Status {
+    if !job.settings.iter().any(|setting| setting.starts_with("line_terms=")) {
+        job.options.line_terms = LineTerms::Unlimited;
+    }
+    let answer = |lone: Lone| progress::shown(|_| lone.answer(LoneRows::Split, job.cache().as_ref()));
+    match Lone::new(text.as_bytes(), job.options.clone()).and_then(answer) {
+        Ok((mut result, stats)) => {
+            result.push("\n");
+            reporter.show_stats(stats);
+            reporter.outcome(&job.deliver_text(result))
+        }
+        Err(messages) => reporter.faults(&messages),
+    }
+}
+
+fn watch(job: &Job, poll: bool, reporter: Reporter) -> Status {
+    if let Some(missing) = job.input.as_ref().filter(|path| !path.is_file()) {
+        return reporter.usage(&format!("cannot watch `{}`: there is no such file", missing.display()));
+    }
+    reporter.outcome(&build::watch(poll, || {
+        let start = Instant::now();
+        let report = progress::shown(|progress| job.run(progress));
+        reporter.status_line(&report, start.elapsed());
+        report
+    }))
+}
+
+fn subcommand(command: &Subcommand, job: Job, reporter: Reporter) -> Status {
+    let mut text = Vec::new();
+    match command {
+        Subcommand::Latexmkrc => text = build::hook().into_bytes(),
+        Subcommand::Completions { shell } => {
+            clap_complete::generate(*shell, &mut Args::command(), "dirac-tex", &mut text)
+        }
+        Subcommand::Man => {
+            if let Err(error) = clap_mangen::Man::new(Args::command()).render(&mut text) {
+                return reporter.usage(&format!("cannot write the manual page: {error}"));
+            }
+        }
+        Subcommand::Cache { action, .. } => match manage_cache(*action, &job) {
+            Ok(summary) => text = summary.into_bytes(),
+            Err(failure) => return reporter.outcome::<()>(&Err(failure)),
+        },
+        Subcommand::RunEngine { command, .. } => {
+            let (report, code) = build::run_engine(&job, command, &Default::default());
+            // Under --pdf, the notes have been shown already.
+            let status = Reporter { notes: std::env::var_os(build::SETTINGS_VARIABLE).is_none(), ..reporter }
+                .report(&report);
+            return if status == Status::Done && code != Some(0) { Status::Fault } else { status };
+        }
+    }
+    reporter.outcome(&build::print(&text.into()))
+}
+
+fn manage_cache(action: CacheAction, job: &Job) -> Result<String, Failure> {
+    let beside =
+        || job.input.as_ref().filter(|path| path.is_dir()).cloned().unwrap_or_default().join(cache::FOLDER);
+    let cache = job.cache().unwrap_or_else(|| Cache { folder: beside() });
+    let failed =
+        |error| Failure::Io(format!("cannot use the cache in `{}`: {error}", cache.folder.display()));
+    let usage = cache.usage().map_err(failed)?;
+    if action == CacheAction::Info {
+        return Ok(format!(
+            "folder: {}\nresults: {}\nbytes: {}\n",
+            cache.folder.display(),
+            usage.results,
+            usage.bytes
+        ));
+    }
+    cache.clear().map_err(failed)?;
+    Ok(format!("removed {} results from {}\n", usage.results, cache.folder.display()))
+}

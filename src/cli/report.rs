@@ -1,0 +1,94 @@
+//! What goes to standard error, and the exit status.
+
+use std::io::{self, BufWriter, Write};
+use std::process::ExitCode;
+use std::time::Duration;
+
+use crate::build::{Failure, Report};
+use crate::diagnostic::{Message, MessageFormat, printable};
+use crate::document::Stats;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    Done = 0,
+    Fault = 1,
+    /// Wrong usage, or an I/O failure.
+    Trouble = 2,
+    Interrupted = 130,
+}
+
+impl From<Status> for ExitCode {
+    fn from(status: Status) -> Self {
+        Self::from(status as u8)
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Reporter {
+    pub format: MessageFormat,
+    pub stats: bool,
+    pub notes: bool,
+}
+
+/// Unlike `eprintln!`, this does not panic if standard error is closed.
+fn say(line: &str) {
+    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+}
+
+impl Reporter {
+    pub fn usage(self, problem: &str) -> Status {
+        say(&format!("error: {}", printable(problem)));
+        Status::Trouble
+    }
+
+    pub fn faults(self, messages: &[Message]) -> Status {
+        let mut stderr = BufWriter::new(io::stderr().lock());
+        let mut shown = messages.iter().filter(|message| self.notes || message.is_error());
+        let _ = shown.try_for_each(|message| stderr.write_all(message.render(self.format).as_bytes()));
+        Status::Fault
+    }
+
+    pub fn show_stats(self, Stats { computed, cached }: Stats) {
+        if self.stats {
+            say(&format!("macros={} computed={computed} cached={cached}", computed + cached));
+        }
+    }
+
+    pub fn outcome<T>(self, outcome: &Result<T, Failure>) -> Status {
+        match outcome {
+            Ok(_) => Status::Done,
+            Err(Failure::Faults) => Status::Fault,
+            Err(Failure::Typesetting(words)) => {
+                say(&format!("error: {}", words.lines().map(printable).collect::<Vec<_>>().join("\n")));
+                Status::Fault
+            }
+            Err(Failure::Io(problem)) => self.usage(problem),
+            Err(Failure::Interrupted) => Status::Interrupted,
+        }
+    }
+
+    pub fn report(self, report: &Report) -> Status {
+        self.faults(&report.messages);
+        self.show_stats(report.stats);
+        self.outcome(&report.outcome)
+    }
+
+    /// Reports one build of `--watch`, and sums it up in one line.
+    pub fn status_line(self, report: &Report, time: Duration) {
+        self.report(report);
+        let count = |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+        let macros = count(report.stats.computed + report.stats.cached, "macro");
+        let summary = match report.outcome.as_deref() {
+            Ok([]) => format!("ok: {macros}, nothing to write"),
+            Ok([path]) => format!("ok: {macros}, wrote {}", printable(&path.to_string_lossy())),
+            Ok(paths) => format!("ok: {macros}, wrote {}", count(paths.len(), "file")),
+            Err(Failure::Faults) => format!(
+                "failed: {}, output unchanged",
+                count(report.messages.iter().filter(|message| message.is_error()).count(), "error")
+            ),
+            Err(Failure::Interrupted) => return,
+            Err(_) => "failed: output unchanged".into(),
+        };
+        say(&format!("dirac-tex: {summary} ({} ms)", time.as_millis()));
+    }
+}

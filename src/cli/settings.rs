@@ -1,0 +1,51 @@
+//! The flags that set defaults for the macros' options, shared by both programs.
+
+use crate::engine::Options;
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Defaults for the options")]
+pub struct Settings {
+    /// Terms per row: a number, `auto` or `inf`
+    #[arg(short = 'l', long, value_name = "N")]
+    line_terms: Option<String>,
+
+    /// `rational`, or `float` to accept and print decimals
+    #[arg(short = 'm', long, value_name = "MODE")]
+    mode: Option<String>,
+
+    /// The letter of dummy indices, such as '\rho'
+    #[arg(short = 'd', long, value_name = "NAME")]
+    dummy: Option<String>,
+
+    /// Whether to merge terms by the antisymmetry of σ: `true` or `false`
+    #[arg(short = 's', long, value_name = "BOOL")]
+    apply_symmetry: Option<String>,
+
+    /// Any option, such as epsilon0123=+1 or basis=chiral; may be repeated
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+}
+
+impl Settings {
+    /// Each setting as `key=value`, on one line.
+    pub fn list(&self) -> Vec<String> {
+        let named = [
+            ("line_terms", &self.line_terms),
+            ("mode", &self.mode),
+            ("dummy", &self.dummy),
+            ("apply_symmetry", &self.apply_symmetry),
+        ];
+        let named = named.into_iter().filter_map(|(key, value)| Some(format!("{key}={}", value.as_ref()?)));
+        named.chain(self.set.iter().cloned()).map(|setting| setting.trim().replace('\n', " ")).collect()
+    }
+}
+
+/// Applies settings of the form `key=value`, or `key` alone.
+pub fn apply(settings: &[String], mut options: Options) -> Result<Options, String> {
+    for setting in settings {
+        let (key, value) =
+            setting.split_once('=').map_or((setting.as_str(), None), |(key, value)| (key, Some(value)));
+        options.set(key, value).map_err(|fault| format!("{} ({})", fault.message, fault.hint))?;
+    }
+    Ok(options)
+}

@@ -1,0 +1,130 @@
+//! Gets an answer for every macro of a document: from the cache, or computed on all cores.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
+use std::thread;
+
+use super::{Document, Spliced};
+use crate::cache::Cache;
+use crate::diagnostic::Diagnostic;
+use crate::engine::{Answer, Key, Request};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Stats {
+    pub computed: usize,
+    pub cached: usize,
+}
+
+/// How far the computing has got, for another thread to show.
+#[derive(Debug, Default)]
+pub struct Progress {
+    pub done: AtomicUsize,
+    pub total: AtomicUsize,
+}
+
+pub struct Answers<'a> {
+    /// `None` if any diagnostic is an error.
+    pub spliced: Option<Spliced<'a>>,
+    /// In reading order within each file.
+    pub diagnostics: Vec<Diagnostic>,
+    pub stats: Stats,
+}
+
+type Outcome = Result<Arc<Answer>, Diagnostic>;
+
+impl Document {
+    pub fn answer(&self, cache: Option<&Cache>, progress: &Progress) -> Answers<'_> {
+        let requests: Vec<&Request> = self.calls.iter().map(|call| &call.request).collect();
+        let (outcomes, stats) = answer_all(&requests, cache, progress);
+        let (mut answers, mut diagnostics) = (Vec::new(), self.faults.clone());
+        for outcome in outcomes {
+            outcome.map_or_else(|fault| diagnostics.push(fault), |answer| answers.push(answer));
+        }
+        let spliced = if diagnostics.is_empty() {
+            self.splice(&answers).map_err(|faults| diagnostics = faults).ok()
+        } else {
+            None
+        };
+        diagnostics.sort_by_key(|diagnostic| diagnostic.span);
+        // A fault in a `\diracset<where=…>` is found once by every macro that follows.
+        diagnostics.dedup();
+        let dependent = requests.iter().zip(&answers).find(|(_, answer)| answer.depends_on_epsilon);
+        if let Some((request, _)) = dependent.filter(|_| spliced.is_some() && !self.sets_epsilon) {
+            let message = "this result depends on the sign of ε, and takes ε^{0123} = -1, so that Tr(γ^μγ^νγ^ργ^σγ^5) = +4iε^{μνρσ}";
+            diagnostics.push(Diagnostic::note(
+                request.span,
+                message,
+                r"state your convention with \diracset<epsilon0123=-1> or \diracset<epsilon0123=+1>",
+            ));
+        }
+        Answers { spliced, diagnostics, stats }
+    }
+}
+
+pub(super) fn answer_all(
+    requests: &[&Request],
+    cache: Option<&Cache>,
+    progress: &Progress,
+) -> (Vec<Outcome>, Stats) {
+    let Some(cache) = cache.filter(|_| !requests.is_empty()) else {
+        return (compute(requests, cores, progress), Stats { computed: requests.len(), cached: 0 });
+    };
+    let keys: Vec<Key> = requests.iter().map(|request| request.key()).collect();
+    let found = cache.load(&keys);
+    let missing: Vec<&Request> = requests
+        .iter()
+        .zip(&found)
+        .filter(|(_, found)| found.is_none())
+        .map(|(&request, _)| request)
+        .collect();
+    let stats = Stats { computed: missing.len(), cached: requests.len() - missing.len() };
+    let mut computed = compute(&missing, cores, progress).into_iter();
+    let outcomes: Vec<Outcome> =
+        found.iter().filter_map(|found| found.clone().map(Ok).or_else(|| computed.next())).collect();
+    let fresh = keys.iter().zip(&outcomes).zip(&found).filter(|(_, found)| found.is_none());
+    let fresh: Vec<(Key, &Answer)> =
+        fresh.filter_map(|((key, outcome), _)| Some((*key, &**outcome.as_ref().ok()?))).collect();
+    cache.store(&fresh, &keys);
+    (outcomes, stats)
+}
+
+fn cores() -> usize {
+    thread::available_parallelism().map_or(1, usize::from)
+}
+
+/// Each thread takes the next request when it is free, since their costs differ widely.
+fn compute(requests: &[&Request], threads: impl Fn() -> usize, progress: &Progress) -> Vec<Outcome> {
+    progress.total.store(requests.len(), Ordering::Relaxed);
+    let (next, slots) = (AtomicUsize::new(0), requests.iter().map(|_| OnceLock::new()).collect::<Vec<_>>());
+    let work = || {
+        loop {
+            let at = next.fetch_add(1, Ordering::Relaxed);
+            let Some(request) = requests.get(at) else { break };
+            slots[at].get_or_init(|| request.answer().map(Arc::new));
+            progress.done.fetch_add(1, Ordering::Relaxed);
+        }
+    };
+    thread::scope(|scope| {
+        let helpers = if requests.len() > 1 { threads().min(requests.len()) - 1 } else { 0 };
+        // A thread that cannot start leaves its share to the others.
+        (0..helpers).for_each(|_| drop(thread::Builder::new().spawn_scoped(scope, work)));
+        work();
+    });
+    slots.into_iter().filter_map(OnceLock::into_inner).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::document::{Format, NoFiles, scan};
+
+    #[test]
+    fn the_number_of_threads_changes_no_answer() {
+        let text = include_bytes!("../../examples/products275.tex").to_vec();
+        let document = scan("products", None, text, Format::Latex, Default::default(), &mut NoFiles);
+        let requests: Vec<&Request> = document.calls.iter().map(|call| &call.request).collect();
+        assert_eq!(requests.len(), 275);
+        let [one, many] = [1, 7].map(|threads| compute(&requests, || threads, &Progress::default()));
+        assert_eq!(one, many);
+    }
+}

@@ -1,0 +1,101 @@
+//! One expression outside any document, as `-e` and the calculator take it.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::answers::answer_all;
+use super::placement::{Joints, Writer};
+use super::scan::{MacroCall, MacroName};
+use super::splice::ROW_WIDTH;
+use super::{Progress, Stats};
+use crate::cache::Cache;
+use crate::diagnostic::{Diagnostic, Message, locate};
+use crate::engine::{Command, Dummies, Options, Request};
+use crate::render::{LineTerms, Typeset};
+use crate::rope::Rope;
+use crate::source::{Sources, Span};
+
+/// How a result of several rows is printed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LoneRows {
+    /// As a `split` environment.
+    Split,
+    /// As rows that start with `&`, for the caller's own `split`.
+    Bare,
+}
+
+pub struct Lone {
+    pub request: Request,
+    sources: Sources,
+    /// What a `\diraccheck` prints.
+    body: Span,
+}
+
+impl Lone {
+    pub fn expression(text: &[u8], command: Command, options: Options) -> Self {
+        Self::part(text, 0..text.len(), command, options)
+    }
+
+    fn part(text: &[u8], body: Range<usize>, command: Command, options: Options) -> Self {
+        let mut sources = Sources::default();
+        let span = sources.add("<expression>", None, text.to_vec()).span;
+        let request =
+            Request::new(command, &text[body.clone()], [span, span.part(body.clone())], Arc::new(options));
+        Self { request, sources, body: span.part(body) }
+    }
+
+    /// `text` is an expression to simplify, or one whole macro.
+    pub fn new(text: &[u8], options: Options) -> Result<Self, Vec<Message>> {
+        let (start, whole) =
+            (text.len() - text.trim_ascii_start().len(), Self::expression(text, Command::Simplify, options));
+        let Some((MacroName::Call(command), name_end)) = MacroName::at(text, start) else { return Ok(whole) };
+        let (span, mut options) = (whole.request.span, (*whole.request.options).clone());
+        let call = MacroCall::parse(text, start, name_end, span).map_err(|(fault, _)| whole.locate(fault))?;
+        let mut faults = options.set_all(&text[call.options.clone()], span.part(call.options));
+        if !text[call.end..].trim_ascii().is_empty() {
+            faults.push(Diagnostic::error(
+                span.part(call.end..text.len()),
+                "text follows the macro",
+                "give one macro, or use a document",
+            ));
+        }
+        if faults.is_empty() {
+            Ok(Self::part(text, call.body, command, options))
+        } else {
+            Err(locate(faults, &whole.sources))
+        }
+    }
+
+    pub fn locate(&self, fault: Diagnostic) -> Vec<Message> {
+        locate(vec![fault], &self.sources)
+    }
+
+    pub fn answer(&self, rows: LoneRows, cache: Option<&Cache>) -> Result<(Rope, Stats), Vec<Message>> {
+        let (mut outcomes, stats) = answer_all(&[&self.request], cache, &Progress::default());
+        let answer = outcomes.remove(0).map_err(|fault| self.locate(fault))?;
+        if self.request.command == Command::Check {
+            return Ok((self.sources.text(self.body).to_vec().into(), stats));
+        }
+        Ok((self.write(&answer.result, &answer.input, self.request.options.line_terms, rows), stats))
+    }
+
+    /// `input` is the left-hand side, or empty.
+    pub fn write(&self, result: &Typeset, input: &str, line_terms: LineTerms, style: LoneRows) -> Rope {
+        let mut dummies = Dummies::new(&self.request.options.dummy);
+        self.request.all_tokens().for_each(|tokens| dummies.avoid(tokens));
+        let rows = result.rows(line_terms, [ROW_WIDTH; 2]);
+        let is_aligned =
+            if style == LoneRows::Bare { line_terms != LineTerms::Unlimited } else { rows.len() > 1 };
+        let is_split = is_aligned && style == LoneRows::Split;
+        let mut writer = Writer { rope: Rope::default(), line_load: 0, line_break: None };
+        writer.push(if is_split { "\\begin{split}\n" } else { "" });
+        writer.push(if is_aligned { "&" } else { "" });
+        if !input.is_empty() {
+            writer.push(format!("{input} = "));
+        }
+        let joints = Joints { between: ["\\\\\n&"; 2].map(String::from), ..Joints::default() };
+        writer.rows(result, &rows, &joints, false, &dummies.take(result.dummies.len()));
+        writer.push(if is_split { "\n\\end{split}" } else { "" });
+        writer.rope
+    }
+}

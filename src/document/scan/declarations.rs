@@ -1,0 +1,169 @@
+//! Reads `\newcommand`, `\def`, `\let` and their relatives.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::cursor::{Cursor, command_end};
+use super::{MacroName, Scanner};
+use crate::document::Site;
+use crate::source::line_end;
+use crate::syntax::{Definition, Macro, Scope, Token, lex};
+
+impl Scanner<'_> {
+    /// Returns whether `command` declares something.
+    pub(super) fn declaration(&mut self, command: &str, cursor: &mut Cursor) -> bool {
+        self.declare(command, Scope::Local, cursor).is_some()
+    }
+
+    /// A declaration that cannot be read is left half-way, and the scan goes on from there.
+    fn declare(&mut self, command: &str, scope: Scope, cursor: &mut Cursor) -> Option<()> {
+        match command {
+            r"\newcommand" | r"\renewcommand" | r"\providecommand" | r"\DeclareRobustCommand" => {
+                cursor.star();
+                let name = declared_name(cursor)?;
+                let parameters = cursor
+                    .optional()
+                    .and_then(|count| cursor.str(count).parse().ok())
+                    .filter(|&count| count <= 9)
+                    .unwrap_or(0);
+                let default = cursor.optional().map(|range| cursor.tokens(range)).filter(|_| parameters > 0);
+                let body = self.body(cursor)?;
+                if command != r"\providecommand" || self.definitions.get(name).is_none() {
+                    self.define(
+                        name,
+                        Definition::Macro(Arc::new(Macro { parameters, default, body })),
+                        scope,
+                    );
+                }
+            }
+            r"\DeclareMathOperator" => {
+                cursor.star();
+                let (name, text) = (declared_name(cursor)?, cursor.group()?);
+                let body = lex(
+                    &[br"\operatorname{", &cursor.text[text], b"}"].concat(),
+                    crate::source::Span::NOWHERE,
+                );
+                self.define(
+                    name,
+                    Definition::Macro(Arc::new(Macro { parameters: 0, default: None, body })),
+                    scope,
+                );
+            }
+            r"\NewDocumentCommand"
+            | r"\RenewDocumentCommand"
+            | r"\DeclareDocumentCommand"
+            | r"\ProvideDocumentCommand" => {
+                let (name, signature) = (declared_name(cursor)?, cursor.group()?);
+                let (signature, body) = (cursor.tokens(signature), self.body(cursor)?);
+                let definition = if signature.len() <= 9 && signature.iter().all(|token| token.is("m")) {
+                    Definition::Macro(Arc::new(Macro { parameters: signature.len(), default: None, body }))
+                } else {
+                    Definition::Opaque(
+                        "of the argument types of \\NewDocumentCommand, only `m` is understood",
+                    )
+                };
+                if !command.starts_with(r"\Provide") || self.definitions.get(name).is_none() {
+                    self.define(name, definition, scope);
+                }
+            }
+            r"\def" | r"\gdef" | r"\edef" | r"\xdef" => self.primitive(command, scope, cursor)?,
+            r"\let" => {
+                let name = cursor.command()?;
+                cursor.attempt(|cursor| cursor.eat(b'=').then_some(()));
+                let target = cursor.token()?;
+                self.shorthands.alias(name, target);
+                self.define(
+                    name,
+                    self.definitions.get(target).cloned().unwrap_or_else(|| Definition::Alias(target.into())),
+                    scope,
+                );
+            }
+            r"\global" => {
+                let next = cursor.attempt(|cursor| {
+                    cursor.command().filter(|next| matches!(*next, r"\def" | r"\edef" | r"\let"))
+                })?;
+                self.declare(next, Scope::Global, cursor)?;
+            }
+            r"\newenvironment" | r"\renewenvironment" => {
+                cursor.star();
+                let name = cursor.name().map(|range| cursor.str(range))?;
+                cursor.skip(2, Cursor::optional);
+                let begin = self.body(cursor)?;
+                self.body(cursor)?;
+                self.shorthands.learn_environment(name, &begin);
+            }
+            r"\lstnewenvironment" | r"\DefineVerbatimEnvironment" | r"\excludecomment" => {
+                let name = cursor.name().map(|range| cursor.str(range))?;
+                self.shorthands.learn_verbatim(name);
+            }
+            _ => return None,
+        }
+        Some(())
+    }
+
+    fn primitive(&mut self, command: &str, scope: Scope, cursor: &mut Cursor) -> Option<()> {
+        // The name that \csname makes is not known here.
+        let name = cursor.command().filter(|name| *name != r"\csname")?;
+        let start = cursor.at;
+        cursor.at += cursor.text[start..].iter().take(200).position(|&byte| byte == b'{')?;
+        let (pattern, body) = (cursor.tokens(start..cursor.at), self.body(cursor)?);
+        let is_plain = pattern.chunks(2).zip(1..=9).filter(|(pair, number)| matches!(pair, [hash, digit] if hash.is("#") && digit.text.parse() == Ok(*number))).count() * 2 == pattern.len();
+        let expands_now = matches!(command, r"\edef" | r"\xdef")
+            && body.iter().any(|token| self.definitions.get(&token.text).is_some());
+        let definition = match (is_plain, expands_now) {
+            (false, _) => Definition::Opaque("its parameters are delimited"),
+            (true, true) => Definition::Opaque("it is made by \\edef from other macros"),
+            (true, false) => {
+                Definition::Macro(Arc::new(Macro { parameters: pattern.len() / 2, default: None, body }))
+            }
+        };
+        self.define(
+            name,
+            definition,
+            if matches!(command, r"\gdef" | r"\xdef") { Scope::Global } else { scope },
+        );
+        Some(())
+    }
+
+    fn define(&mut self, name: &str, definition: Definition, scope: Scope) {
+        if let Definition::Macro(definition) = &definition {
+            self.shorthands.learn_command(name, definition);
+        }
+        let certain = self.undecided == 0 && !self.frames.mode().conditional;
+        self.definitions.define(name, definition, scope, certain);
+    }
+
+    /// The replacement text of a definition. Nothing in it is run, but its macros are replaced.
+    fn body(&mut self, cursor: &mut Cursor) -> Option<Vec<Token>> {
+        let range =
+            cursor.group().or_else(|| cursor.token().map(|token| cursor.at - token.len()..cursor.at))?;
+        self.macros_in_definition(cursor, range.clone());
+        Some(cursor.tokens(range))
+    }
+
+    fn macros_in_definition(&mut self, outer: &Cursor, body: Range<usize>) {
+        let mut cursor = Cursor::new(&outer.text[..body.end], outer.file, body.start);
+        self.frames.in_definition = true;
+        while let Some(found) = memchr::memchr2(b'\\', b'%', &cursor.text[cursor.at..]) {
+            let start = cursor.at + found;
+            cursor.at = if cursor.text[start] == b'%' {
+                line_end(cursor.text, start)
+            } else {
+                command_end(cursor.text, start)
+            };
+            match MacroName::of(&cursor.text[start..cursor.at]) {
+                Some(name) => self.dirac_macro(name, start, &mut cursor, Site::Unknown),
+                None if &cursor.text[start..cursor.at] == br"\string" => cursor.skip(1, Cursor::token),
+                None => {}
+            }
+        }
+        self.frames.in_definition = false;
+    }
+}
+
+/// `\name` or `{\name}`.
+fn declared_name<'a>(cursor: &mut Cursor<'a>) -> Option<&'a str> {
+    cursor
+        .command()
+        .or_else(|| cursor.name().map(|range| cursor.str(range)).filter(|name| name.starts_with('\\')))
+}

@@ -1,0 +1,199 @@
+//! The main loop over LaTeX source: comments, braces, math mode and environments.
+
+use super::cursor::{Cursor, command_end};
+use super::frames::{Closer, Frame, Mode};
+use super::shorthands::Shorthand;
+use super::{MacroName, Scanner};
+use crate::document::Format;
+use crate::document::environments::{self, Environment};
+use crate::document::marks::is_text_box;
+use crate::source::{line_end, next_line};
+
+/// What the next `{` belongs to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Owner {
+    /// Bare braces, which scope definitions.
+    Nobody,
+    Command,
+    /// A command that runs its argument for sure, such as `\AtBeginDocument`.
+    Hook,
+    TextBox,
+    /// A command that typesets its argument as math. Its name starts here.
+    MathBox(usize),
+}
+
+/// Why the reading of a file stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    End,
+    BeginDocument,
+    /// At the start of this command.
+    EndDocument(usize),
+}
+
+impl Scanner<'_> {
+    /// Reads to the end of the cursor's text, or to `\begin{document}` or `\end{document}`.
+    pub(super) fn latex(&mut self, cursor: &mut Cursor) -> Stop {
+        let mut owner = Owner::Nobody;
+        while let Some(byte) = cursor.peek().filter(|_| !self.finished) {
+            let start = cursor.at;
+            cursor.at += 1;
+            match byte {
+                b'%' => cursor.at = line_end(cursor.text, start),
+                b'\n' | b'\r' => self.line_break(cursor, start),
+                b' ' | b'\t' => {}
+                b'{' => self.open_brace(std::mem::replace(&mut owner, Owner::Nobody), cursor, start),
+                b'}' => {
+                    self.close(&Closer::Brace, cursor.span(start));
+                    owner = Owner::Command;
+                }
+                b'$' => self.dollar(cursor, start),
+                b'\\' => {
+                    cursor.at = command_end(cursor.text, start);
+                    let name = str::from_utf8(&cursor.text[start..cursor.at]).unwrap_or_default();
+                    match self.command(name, start, cursor) {
+                        Ok(next) => owner = next,
+                        Err(stop) => return stop,
+                    }
+                }
+                _ => {
+                    owner = if byte == b']' || byte == b'*' { Owner::Command } else { Owner::Nobody };
+                    let is_special =
+                        |byte: &u8| matches!(byte, b'%' | b'\n' | b'\r' | b'{' | b'}' | b'$' | b'\\' | b']');
+                    cursor.at += cursor.text[cursor.at..]
+                        .iter()
+                        .position(is_special)
+                        .unwrap_or(cursor.text.len() - cursor.at);
+                }
+            }
+        }
+        Stop::End
+    }
+
+    /// TeX ends a formula at a blank line, with an error. Doing the same keeps one stray `$`
+    /// from turning the rest of the document inside out.
+    fn line_break(&mut self, cursor: &mut Cursor, start: usize) {
+        cursor.at = next_line(cursor.text, start);
+        if self.frames.innermost() == Some(&Closer::Dollar) {
+            let next = cursor.text[cursor.at..].iter().find(|byte| !matches!(byte, b' ' | b'\t'));
+            if matches!(next, Some(b'\n' | b'\r')) {
+                self.close(&Closer::Dollar, cursor.span(start).before());
+            }
+        }
+    }
+
+    fn open_brace(&mut self, owner: Owner, cursor: &Cursor, start: usize) {
+        let outer = self.frames.mode();
+        let mode = match owner {
+            Owner::MathBox(name) if !outer.math => {
+                return self.open_formula(Closer::Brace, Environment::INLINE, cursor.span(name));
+            }
+            Owner::Nobody | Owner::Hook => outer,
+            Owner::Command | Owner::MathBox(_) => Mode { boxed: true, conditional: true, ..outer },
+            Owner::TextBox => Mode { math: false, boxed: true, ..outer },
+        };
+        let scoped = matches!(owner, Owner::Nobody | Owner::TextBox);
+        self.open(Frame { closer: Closer::Brace, mode, scoped, starts_formula: false }, cursor.span(start));
+    }
+
+    fn dollar(&mut self, cursor: &mut Cursor, start: usize) {
+        if !self.frames.mode().math {
+            let (closer, layout) = if cursor.eat(b'$') {
+                (Closer::DoubleDollar, Environment::DISPLAY)
+            } else {
+                (Closer::Dollar, Environment::INLINE)
+            };
+            return self.open_formula(closer, layout, cursor.span(start));
+        }
+        let closers = [Closer::Dollar, Closer::DoubleDollar, Closer::Math];
+        if let Some(closer) = closers
+            .into_iter()
+            .max_by_key(|closer| self.frames.find(closer))
+            .filter(|closer| *closer != Closer::Math)
+        {
+            if closer == Closer::DoubleDollar {
+                cursor.eat(b'$');
+            }
+            self.close(&closer, cursor.span(start));
+        }
+    }
+
+    /// Handles the command at `start`, and says what a `{` right after it would belong to.
+    fn command(&mut self, name: &str, start: usize, cursor: &mut Cursor) -> Result<Owner, Stop> {
+        if let Some(dirac) = MacroName::of(name.as_bytes()) {
+            self.dirac_macro(dirac, start, cursor, self.frames.site());
+            return Ok(Owner::Nobody);
+        }
+        let is_math = self.frames.mode().math;
+        match name {
+            r"\begin" | r"\end" => self.environment(name == r"\begin", start, cursor)?,
+            r"\begingroup" => self.open(
+                Frame {
+                    closer: Closer::EndGroup,
+                    mode: self.frames.mode(),
+                    scoped: true,
+                    starts_formula: false,
+                },
+                cursor.span(start),
+            ),
+            r"\endgroup" => self.close(&Closer::EndGroup, cursor.span(start)),
+            r"\AtBeginDocument" => return Ok(Owner::Hook),
+            r"\ensuremath" | r"\boxed" => return Ok(Owner::MathBox(start)),
+            r"\label" | r"\tag" if is_math => return Ok(Owner::Command),
+            _ if is_math && is_text_box(name) => return Ok(Owner::TextBox),
+            _ if self.skip(name, cursor) || self.declaration(name, cursor) => {}
+            _ if self.document.format == Format::Latex && self.file_command(name, start, cursor) => {}
+            _ => match self.shorthands.command(name) {
+                Some(Shorthand::Opens { layout, arguments }) if !is_math => {
+                    cursor.skip(arguments, Cursor::name);
+                    self.open_formula(Closer::Math, layout, cursor.span(start));
+                }
+                Some(Shorthand::Closes) => self.close(&Closer::Math, cursor.span(start)),
+                Some(Shorthand::Wraps { before }) => {
+                    cursor.optional();
+                    cursor.skip(before, Cursor::name);
+                    return Ok(Owner::MathBox(start));
+                }
+                _ => return Ok(Owner::Command),
+            },
+        }
+        Ok(Owner::Nobody)
+    }
+
+    fn environment(&mut self, begins: bool, start: usize, cursor: &mut Cursor) -> Result<(), Stop> {
+        let Some(name) = cursor.name().map(|range| cursor.str(range)) else { return Ok(()) };
+        let (outer, span) = (self.frames.mode(), cursor.span(start));
+        let math = self.shorthands.environment(name).filter(|environment| environment.starts_math);
+        match (begins, math) {
+            (true, _) if name == "document" => return Err(Stop::BeginDocument),
+            (false, _) if name == "document" => return Err(Stop::EndDocument(start)),
+            (true, _) if environments::is_verbatim(name) || self.shorthands.is_verbatim(name) => {
+                super::skipped::skip_environment(name, cursor)
+            }
+            (true, Some(environment)) if !outer.math => self.open_formula(Closer::Math, environment, span),
+            (true, _) => {
+                let in_table = outer.in_table || environments::is_table(name);
+                let mode = Mode {
+                    in_table,
+                    boxed: outer.boxed || in_table,
+                    math: outer.math && !environments::is_table(name),
+                    ..outer
+                };
+                self.open(
+                    Frame {
+                        closer: Closer::Environment(name.into()),
+                        mode,
+                        scoped: true,
+                        starts_formula: false,
+                    },
+                    span,
+                );
+            }
+            (false, Some(_)) if self.frames.innermost() != Some(&Closer::Environment(name.into())) => {
+                self.close(&Closer::Math, span)
+            }
+            (false, _) => self.close(&Closer::Environment(name.into()), span),
+        }
+        Ok(())
+    }
+}

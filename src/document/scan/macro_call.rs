@@ -1,0 +1,122 @@
+//! The syntax of the macros themselves: `\diracsimplify[options]<expression>`.
+
+use std::ops::Range;
+
+use super::cursor::{Cursor, command_end};
+use crate::diagnostic::Diagnostic;
+use crate::engine::Command;
+use crate::source::{Span, line_end};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MacroName {
+    Call(Command),
+    Set,
+}
+
+impl MacroName {
+    pub fn of(command: &[u8]) -> Option<Self> {
+        Some(match command {
+            br"\diracsimplify" => Self::Call(Command::Simplify),
+            br"\diraccheck" => Self::Call(Command::Check),
+            br"\diracfierz" => Self::Call(Command::Fierz),
+            br"\diracset" => Self::Set,
+            _ => return None,
+        })
+    }
+
+    /// The macro that starts at `start`, and the end of its name.
+    pub fn at(text: &[u8], start: usize) -> Option<(Self, usize)> {
+        let end = text[start..].starts_with(br"\dirac").then(|| command_end(text, start))?;
+        Some((Self::of(&text[start..end])?, end))
+    }
+}
+
+pub struct MacroCall {
+    pub options: Range<usize>,
+    pub body: Range<usize>,
+    pub end: usize,
+}
+
+impl MacroCall {
+    /// Reads on from the end of a macro's name. A fault comes with the place to go on from.
+    pub fn parse(
+        text: &[u8],
+        start: usize,
+        name_end: usize,
+        file: Span,
+    ) -> Result<Self, (Diagnostic, usize)> {
+        let name = String::from_utf8_lossy(&text[start..name_end]);
+        let mut cursor = Cursor::new(text, file, name_end);
+        let mut part = |[open, close]: [u8; 2]| {
+            if cursor.attempt(|cursor| cursor.eat(open).then_some(())).is_none() {
+                return Ok(None);
+            }
+            let from = cursor.at;
+            let end = closing(text, from, close).map_err(|stop| {
+                let message = format!("the `{}` of this `{name}` is never closed", open as char);
+                (
+                    Diagnostic::error(
+                        file.part(start..from),
+                        message,
+                        format!("add `{}` at its end; macros do not nest", close as char),
+                    ),
+                    stop,
+                )
+            })?;
+            cursor.at = end + 1;
+            Ok(Some(from..end))
+        };
+        let options = part(*b"[]")?.unwrap_or(name_end..name_end);
+        match part(*b"<>")? {
+            Some(body) => Ok(Self { options, end: body.end + 1, body }),
+            None => {
+                let hint =
+                    format!(r"write {name}<…> or {name}[options]<…>; to print the macro's name, use \verb");
+                Err((
+                    Diagnostic::error(
+                        file.part(start..name_end),
+                        format!("expected `<` after `{name}`"),
+                        hint,
+                    ),
+                    options.end,
+                ))
+            }
+        }
+    }
+}
+
+/// The position of `closer`, or else of what shows that it is missing: the end of the
+/// formula or the next macro. So no byte is read by more than one unclosed macro.
+fn closing(text: &[u8], mut at: usize, closer: u8) -> Result<usize, usize> {
+    let mut depth = 0_usize;
+    while let Some(&byte) = text.get(at) {
+        match byte {
+            b']' if closer == b']' && depth == 0 => return Ok(at),
+            b'>' if closer == b'>' => return Ok(at),
+            b'<' if closer == b']' && depth == 0 => return Err(at),
+            b'$' => return Err(at),
+            b'{' => depth += 1,
+            b'}' => depth = depth.saturating_sub(1),
+            b'%' => at = line_end(text, at),
+            b'\\' => {
+                let end = command_end(text, at);
+                let is_inner = |rest: &[u8]| {
+                    [&b"{split"[..], b"{aligned", b"{gathered", b"{multlined"]
+                        .iter()
+                        .any(|name| rest.starts_with(name))
+                };
+                let command = &text[at..end];
+                if MacroName::of(command).is_some()
+                    || matches!(command, br"\]" | br"\)")
+                    || (command == br"\end" && !is_inner(&text[end..]))
+                {
+                    return Err(at);
+                }
+                at = end - 1;
+            }
+            _ => {}
+        }
+        at += 1;
+    }
+    Err(text.len())
+}

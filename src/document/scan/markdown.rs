@@ -1,0 +1,266 @@
+//! Finds the macros of a Markdown document.
+//!
+//! pulldown-cmark says where code, front matter, tables and headings are. Formulas are paired
+//! here by Pandoc's rules, because CommonMark ends one at a line that starts with `+`, `-` or
+//! `=`, and a formula's lines often do.
+
+use std::ops::Range;
+
+use memchr::memmem;
+use pulldown_cmark::{CodeBlockKind, Event, Options, Parser, Tag};
+
+use super::cursor::{Cursor, command_end};
+use super::frames::Closer;
+use super::{MacroName, Scanner};
+use crate::document::Site;
+use crate::document::environments::{self, Environment};
+use crate::source::{Source, line_end, line_start, next_line};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Region {
+    Code,
+    /// A `math` fence.
+    Math,
+    /// A `{=latex}` fence.
+    Latex,
+}
+
+#[derive(Default)]
+struct Regions {
+    /// Sorted, and apart from one another.
+    special: Vec<(Range<usize>, Region)>,
+    /// Tables and headings, which cannot hold a display.
+    boxed: Vec<Range<usize>>,
+}
+
+impl Regions {
+    fn of(bytes: &[u8]) -> Self {
+        // Only ASCII matters to the structure, and this keeps every offset.
+        let plain = |(at, &byte): (usize, &u8)| match byte {
+            b'\r' if bytes.get(at + 1) != Some(&b'\n') => '\n',
+            1..0x80 => char::from(byte),
+            _ => 'x',
+        };
+        let (text, mut regions) = (bytes.iter().enumerate().map(plain).collect::<String>(), Self::default());
+        let metadata =
+            Options::ENABLE_YAML_STYLE_METADATA_BLOCKS | Options::ENABLE_PLUSES_DELIMITED_METADATA_BLOCKS;
+        let start = text.len() - text.trim_start().len();
+        let first = ["---", "+++"]
+            .iter()
+            .any(|fence| text[start..].starts_with(fence))
+            .then(|| Parser::new_ext(&text, metadata).into_offset_iter().next());
+        let body =
+            if let Some(Some((Event::Start(Tag::MetadataBlock(_)), range))) = first { range.end } else { 0 };
+        regions.special.push((0..body, Region::Code));
+        for (event, range) in
+            Parser::new_ext(&text[body..], Options::ENABLE_TABLES | Options::ENABLE_FOOTNOTES)
+                .into_offset_iter()
+        {
+            let range = body + range.start..body + range.end;
+            match event {
+                Event::Start(Tag::CodeBlock(CodeBlockKind::Fenced(info))) => {
+                    let region = match info.trim() {
+                        "math" | "{math}" | "{.math}" => Region::Math,
+                        "{=latex}" | "{=tex}" => Region::Latex,
+                        _ => Region::Code,
+                    };
+                    regions.special.push((range, region));
+                }
+                Event::Code(_) | Event::Start(Tag::CodeBlock(_)) => {
+                    regions.special.push((range, Region::Code))
+                }
+                Event::Start(Tag::Table(_)) => regions.boxed.push(range),
+                Event::Start(Tag::Heading { .. }) if text[range.clone()].starts_with('#') => {
+                    regions.boxed.push(range)
+                }
+                _ => {}
+            }
+        }
+        regions
+    }
+
+    fn special_at(&self, at: usize) -> Option<&(Range<usize>, Region)> {
+        self.special
+            .get(self.special.partition_point(|(range, _)| range.end <= at))
+            .filter(|(range, _)| range.start <= at)
+    }
+
+    fn is_boxed(&self, at: usize) -> bool {
+        self.boxed
+            .get(self.boxed.partition_point(|range| range.end <= at))
+            .is_some_and(|range| range.start <= at)
+    }
+}
+
+/// The text with the `>` of quotes blanked out, one paragraph at a time.
+struct Text {
+    bytes: Vec<u8>,
+    paragraph_end: usize,
+    /// Each closer that was looked for in vain, and up to where.
+    missing: foldhash::HashMap<Vec<u8>, usize>,
+}
+
+impl Text {
+    /// A line that starts with `>` may also be the end of a macro, so only as many are taken
+    /// for a quote as the paragraph's first line has.
+    fn enter_paragraph(&mut self, at: usize, stop_at_blank: Option<usize>) {
+        if at < self.paragraph_end && stop_at_blank.is_none() {
+            return;
+        }
+        let first = &self.bytes[line_start(&self.bytes, at)..at];
+        let depth = first
+            .iter()
+            .take_while(|byte| b" \t>*+-.)".contains(byte) || byte.is_ascii_digit())
+            .filter(|&&byte| byte == b'>')
+            .count();
+        let mut line = next_line(&self.bytes, at);
+        while line < stop_at_blank.unwrap_or(self.bytes.len()) {
+            let end = line_end(&self.bytes, line);
+            let prefix = self.bytes[line..end].iter().take_while(|byte| b" \t>".contains(byte)).count();
+            let markers = self.bytes[line..line + prefix].iter().filter(|&&byte| byte == b'>').count();
+            if line + prefix == end && markers <= depth && stop_at_blank.is_none() {
+                break;
+            }
+            self.bytes[line..line + prefix]
+                .iter_mut()
+                .filter(|byte| **byte == b'>')
+                .take(depth)
+                .for_each(|byte| *byte = b' ');
+            line = next_line(&self.bytes, line);
+        }
+        self.paragraph_end = line;
+    }
+
+    /// The end of the first `closer` in `range`.
+    fn find(&mut self, closer: &[u8], range: Range<usize>) -> Option<usize> {
+        if self.missing.get(closer).is_some_and(|&until| until >= range.end) {
+            return None;
+        }
+        let found =
+            memmem::find(self.bytes.get(range.clone())?, closer).map(|at| range.start + at + closer.len());
+        if found.is_none() {
+            self.missing.insert(closer.to_vec(), range.end);
+        }
+        found
+    }
+
+    /// The end of the inline formula whose `$` is at `start`. Its closing `$` follows no blank
+    /// and precedes no digit, which tells it from a price.
+    fn inline_end(&self, start: usize, regions: &Regions) -> Option<usize> {
+        let text = &self.bytes[..self.paragraph_end];
+        let mut at = start + 1;
+        while *text.get(at)? != b'$' {
+            at += if text[at] == b'\\' { 2 } else { 1 };
+        }
+        let inside = &text[start + 1..at];
+        let is_padded = inside.trim_ascii().len() < inside.len();
+        let is_formula = !is_padded
+            || (inside.trim_ascii().starts_with(br"\dirac") && inside.trim_ascii().ends_with(b">"));
+        (is_formula && !text.get(at + 1).is_some_and(u8::is_ascii_digit) && regions.special_at(at).is_none())
+            .then_some(at + 1)
+    }
+}
+
+impl Scanner<'_> {
+    pub(super) fn markdown(&mut self, source: &Source) {
+        if memmem::find(&source.bytes, br"\dirac").is_none() {
+            return;
+        }
+        let regions = Regions::of(&source.bytes);
+        let mut text = Text { bytes: source.bytes.to_vec(), paragraph_end: 0, missing: Default::default() };
+        let mut at = 0;
+        while let Some(found) = text.bytes.get(at..).and_then(|rest| memchr::memchr3(b'\\', b'$', b'<', rest))
+        {
+            let start = at + found;
+            at = match regions.special_at(start) {
+                Some((range, region)) => {
+                    if *region != Region::Code {
+                        text.enter_paragraph(range.start, Some(range.end));
+                        self.fence(source, &text.bytes, range.clone(), *region);
+                    }
+                    range.end
+                }
+                None => {
+                    text.enter_paragraph(start, None);
+                    self.construct(source, &mut text, start, &regions).unwrap_or(start + 1)
+                }
+            };
+        }
+    }
+
+    /// Reads what starts at `start`, and returns its end.
+    fn construct(
+        &mut self,
+        source: &Source,
+        text: &mut Text,
+        start: usize,
+        regions: &Regions,
+    ) -> Option<usize> {
+        let (paragraph, whole) = (start + 2..text.paragraph_end, start + 2..text.bytes.len());
+        let end = match text.bytes[start..] {
+            [b'$', b'$', ..] => match text.find(b"$$", paragraph) {
+                Some(end) => end,
+                None => return Some(start + 2),
+            },
+            [b'$', ..] => text.inline_end(start, regions)?,
+            [b'<', b'!', b'-', b'-', ..] => return text.find(b"-->", whole),
+            [b'<', ref rest @ ..] => {
+                let is_tag = |tag: &&str| {
+                    rest.starts_with(tag.as_bytes()) && matches!(rest.get(tag.len()), Some(b'>' | b' '))
+                };
+                let tag = ["pre", "code", "script", "style"].into_iter().find(is_tag)?;
+                return text.find(format!("</{tag}>").as_bytes(), whole);
+            }
+            [b'\\', b'(', ..] => text.find(br"\)", paragraph)?,
+            [b'\\', b'[', ..] => text.find(br"\]", paragraph)?,
+            _ => {
+                let mut cursor = Cursor::new(&text.bytes, source.span, command_end(&text.bytes, start));
+                let command = str::from_utf8(&text.bytes[start..cursor.at]).unwrap_or_default();
+                let environment = (command == r"\begin")
+                    .then(|| cursor.clone().name())
+                    .flatten()
+                    .map(|range| cursor.str(range).to_owned());
+                match environment.filter(|name| {
+                    environments::is_verbatim(name)
+                        || self.shorthands.environment(name).is_some_and(|known| known.starts_math)
+                }) {
+                    Some(name) => text.find(format!(r"\end{{{name}}}").as_bytes(), whole)?,
+                    None => {
+                        match MacroName::of(command.as_bytes()) {
+                            Some(name) => self.dirac_macro(
+                                name,
+                                start,
+                                &mut cursor,
+                                Site::Text { boxed: regions.is_boxed(start) },
+                            ),
+                            None => drop(self.declaration(command, &mut cursor)),
+                        }
+                        return Some(cursor.at);
+                    }
+                }
+            }
+        };
+        self.latex_region(source, &text.bytes, start..end);
+        Some(end)
+    }
+
+    fn fence(&mut self, source: &Source, text: &[u8], range: Range<usize>, region: Region) {
+        let (start, last) = (
+            next_line(text, range.start).min(range.end),
+            line_start(text, text[..range.end].trim_ascii_end().len()),
+        );
+        let is_closed =
+            last >= start && matches!(text[last..range.end].trim_ascii().first(), Some(b'`' | b'~'));
+        let end = if is_closed { last } else { range.end };
+        if region == Region::Math {
+            self.open_formula(Closer::EndGroup, Environment::DISPLAY, source.span.part(start..start));
+        }
+        self.latex_region(source, text, start..end);
+    }
+
+    fn latex_region(&mut self, source: &Source, text: &[u8], range: Range<usize>) {
+        let mut cursor = Cursor::new(&text[..range.end], source.span, range.start);
+        self.latex(&mut cursor);
+        self.close_to(0, source.span.part(range.end..range.end));
+    }
+}

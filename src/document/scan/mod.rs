@@ -1,0 +1,165 @@
+//! Reads a document from start to end, as TeX would, and notes each macro with the options
+//! and definitions that are in force there.
+
+mod cursor;
+mod declarations;
+mod frames;
+mod includes;
+mod latex;
+mod macro_call;
+mod markdown;
+mod shorthands;
+mod skipped;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use cursor::Cursor;
+use frames::Frames;
+pub(super) use macro_call::{MacroCall, MacroName};
+use shorthands::Shorthands;
+
+use super::{Call, Document, Files, Format, Site, encoding};
+use crate::diagnostic::Diagnostic;
+use crate::engine::{Command, Options, Request};
+use crate::source::{Source, line_end, next_line};
+use crate::syntax::Definitions;
+
+struct Scanner<'a> {
+    document: Document,
+    files: &'a mut dyn Files,
+    options: Arc<Options>,
+    definitions: Definitions,
+    shorthands: Shorthands,
+    frames: Frames,
+    includes: includes::State,
+    /// For each open `\if…`, whether it is known to be true.
+    conditionals: Vec<bool>,
+    /// How many of those only TeX can decide.
+    undecided: usize,
+    /// Whether the document has ended.
+    finished: bool,
+}
+
+/// Scans the main file, called `name` in messages, and every file that it includes.
+pub fn scan(
+    name: &str,
+    path: Option<PathBuf>,
+    bytes: Vec<u8>,
+    format: Format,
+    options: Options,
+    files: &mut dyn Files,
+) -> Document {
+    let document = Document { format, sets_epsilon: options.epsilon0123.is_some(), ..Document::default() };
+    let mut scanner = Scanner {
+        document,
+        files,
+        options: Arc::new(options),
+        definitions: Definitions::default(),
+        shorthands: Shorthands::default(),
+        frames: Frames::default(),
+        includes: includes::State::default(),
+        conditionals: Vec::new(),
+        undecided: 0,
+        finished: false,
+    };
+    let source = scanner.add_source(name, path, bytes);
+    match format {
+        Format::Latex => scanner.main_file(&source),
+        Format::Markdown => scanner.markdown(&source),
+    }
+    scanner.document.includes.sort_by_key(|include| include.command);
+    scanner.document.graphics.sort_by_key(|(span, _)| *span);
+    scanner.document
+}
+
+impl Scanner<'_> {
+    /// A file that cannot be decoded counts as empty, and leaves a fault.
+    fn add_source(&mut self, name: &str, path: Option<PathBuf>, bytes: Vec<u8>) -> Source {
+        let (bytes, problem) =
+            encoding::decode(bytes).map_or_else(|problem| (Vec::new(), Some(problem)), |bytes| (bytes, None));
+        let source = self.document.sources.add(name, path, bytes);
+        self.document.faults.extend(
+            problem.map(|problem| Diagnostic::error(source.span, problem, "save it as plain text in UTF-8")),
+        );
+        source
+    }
+
+    /// Reads the macro that starts at `start`, whose name the cursor has just passed.
+    fn dirac_macro(&mut self, name: MacroName, start: usize, cursor: &mut Cursor, site: Site) {
+        let (text, file) = (cursor.text, cursor.file);
+        let call = match MacroCall::parse(text, start, cursor.at, file) {
+            Ok(call) => call,
+            Err((fault, resume)) => {
+                cursor.at = resume;
+                return self.document.faults.push(fault);
+            }
+        };
+        cursor.at = call.end;
+        let span = file.part(start..call.end);
+        if self.includes.in_package {
+            let message = "a macro in a package or in another document's preamble cannot be replaced";
+            return self.document.faults.push(Diagnostic::error(
+                span,
+                message,
+                r"move it into a file that is read with \input",
+            ));
+        }
+        let mut options = Arc::clone(&self.options);
+        let settings =
+            if name == MacroName::Set { vec![call.options, call.body.clone()] } else { vec![call.options] };
+        let mut faults = Vec::new();
+        for range in settings.into_iter().filter(|range| !range.is_empty()) {
+            faults.extend(Arc::make_mut(&mut options).set_all(&text[range.clone()], file.part(range)));
+        }
+        self.document.sets_epsilon |= options.epsilon0123.is_some() && name == MacroName::Set;
+        match name {
+            MacroName::Set if site == Site::Unknown && self.frames.in_definition => {
+                faults.push(Diagnostic::error(
+                    span,
+                    r"\diracset cannot stand in a definition",
+                    "options follow the order of the source, so set them where they should start",
+                ));
+            }
+            MacroName::Set => {
+                self.options = options;
+                self.document.settings.push(span);
+                self.frames.interrupt(span, None);
+            }
+            // With a wrong option, further faults in the expression could be false alarms.
+            MacroName::Call(_) if !faults.is_empty() => {}
+            MacroName::Call(command) => {
+                let (body, body_span) = (&text[call.body.clone()], file.part(call.body));
+                match Request::new(command, body, [span, body_span], options).expanded(&self.definitions) {
+                    Ok(request) => {
+                        let joined = (command == Command::Check && self.document.format == Format::Markdown)
+                            .then(|| on_one_line(body));
+                        self.frames
+                            .interrupt(span, Some(self.document.calls.len()).filter(|_| site == Site::Math));
+                        self.document.calls.push(Call { request, text: body_span, joined, site });
+                    }
+                    Err(fault) => faults.push(fault),
+                }
+            }
+        }
+        self.document.faults.extend(faults);
+    }
+}
+
+/// LaTeX without its comments and line breaks, or any blank at its ends.
+fn on_one_line(latex: &[u8]) -> Vec<u8> {
+    let (mut lines, mut at) = (Vec::new(), 0);
+    while at < latex.len() {
+        let line = &latex[at..line_end(latex, at)];
+        let mut escaped = false;
+        let starts_comment = |&byte: &u8| {
+            let is_comment = byte == b'%' && !escaped;
+            escaped = byte == b'\\' && !escaped;
+            is_comment
+        };
+        lines.push(line[..line.iter().position(starts_comment).unwrap_or(line.len())].trim_ascii());
+        at = next_line(latex, at);
+    }
+    lines.retain(|line| !line.is_empty());
+    lines.join(&b' ')
+}
