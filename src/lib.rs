@@ -48,6 +48,7 @@ mod syntax;
 
 mod diagnostic;
 mod limits;
+mod parallel;
 mod rope;
 mod source;
 

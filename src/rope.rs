@@ -1,60 +1,75 @@
-//! Output that is put together from pieces. A result can run to many megabytes, so long
-//! pieces are shared instead of copied.
+//! Output that is put together from pieces. Sources and results can run to many megabytes, so
+//! their text is shared instead of copied.
 
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 use std::ops::Range;
 use std::sync::Arc;
 
 #[derive(Clone, Debug, Default)]
 pub struct Rope {
-    done: Vec<(Arc<Vec<u8>>, Range<usize>)>,
-    tail: Vec<u8>,
-    done_bytes: usize,
+    /// The bytes that are not shared.
+    own: Vec<u8>,
+    shared: Vec<Arc<Vec<u8>>>,
+    pieces: Vec<Piece>,
+    length: usize,
+}
+
+#[derive(Clone, Debug)]
+struct Piece {
+    /// An entry of `shared`, or `None` for `own`.
+    buffer: Option<u32>,
+    range: Range<usize>,
 }
 
 impl Rope {
-    /// Shorter pieces are cheaper to copy than to write on their own.
-    const SHARED_FROM: usize = 1 << 15;
-    /// A tail that stops growing here is never moved in memory.
-    const LONGEST_TAIL: usize = 1 << 20;
+    /// Shorter text is cheaper to copy than to refer to.
+    const SHARED_FROM: usize = 96;
+
+    fn add(&mut self, buffer: Option<u32>, range: Range<usize>) {
+        self.length += range.len();
+        match self.pieces.last_mut() {
+            Some(last) if last.buffer == buffer && last.range.end == range.start => {
+                last.range.end = range.end
+            }
+            _ => self.pieces.push(Piece { buffer, range }),
+        }
+    }
 
     pub fn push(&mut self, bytes: impl AsRef<[u8]>) {
-        let bytes = bytes.as_ref();
-        if self.tail.len() + bytes.len() > Self::LONGEST_TAIL {
-            self.seal();
-            self.tail.reserve(Self::LONGEST_TAIL);
+        let (start, bytes) = (self.own.len(), bytes.as_ref());
+        if !bytes.is_empty() {
+            self.own.extend_from_slice(bytes);
+            self.add(None, start..self.own.len());
         }
-        self.tail.extend_from_slice(bytes);
     }
 
     pub fn push_shared(&mut self, bytes: &Arc<Vec<u8>>, range: Range<usize>) {
         if range.len() < Self::SHARED_FROM {
             return self.push(&bytes[range]);
         }
-        self.seal();
-        self.done_bytes += range.len();
-        self.done.push((Arc::clone(bytes), range));
+        if !self.shared.last().is_some_and(|last| Arc::ptr_eq(last, bytes)) {
+            self.shared.push(Arc::clone(bytes));
+        }
+        self.add(Some(self.shared.len() as u32 - 1), range);
     }
 
     pub fn append(&mut self, other: &Self) {
-        other.done.iter().for_each(|(bytes, range)| self.push_shared(bytes, range.clone()));
-        self.push(&other.tail);
-    }
-
-    fn seal(&mut self) {
-        let length = self.tail.len();
-        if length > 0 {
-            self.done_bytes += length;
-            self.done.push((Arc::new(std::mem::take(&mut self.tail)), 0..length));
+        for Piece { buffer, range } in other.pieces.iter().cloned() {
+            match buffer {
+                Some(buffer) => self.push_shared(&other.shared[buffer as usize], range),
+                None => self.push(&other.own[range]),
+            }
         }
     }
 
     pub fn len(&self) -> usize {
-        self.done_bytes + self.tail.len()
+        self.length
     }
 
     pub fn pieces(&self) -> impl DoubleEndedIterator<Item = &[u8]> {
-        self.done.iter().map(|(bytes, range)| &bytes[range.clone()]).chain([self.tail.as_slice()])
+        self.pieces.iter().map(|piece| {
+            &piece.buffer.map_or(&self.own, |buffer| &self.shared[buffer as usize])[piece.range.clone()]
+        })
     }
 
     /// The bytes from the last to the first.
@@ -63,7 +78,9 @@ impl Rope {
     }
 
     pub fn write_to(&self, writer: &mut impl Write) -> io::Result<()> {
-        self.pieces().try_for_each(|piece| writer.write_all(piece))
+        let mut writer = BufWriter::with_capacity(self.length.min(1 << 17), writer);
+        self.pieces().try_for_each(|piece| writer.write_all(piece))?;
+        writer.flush()
     }
 
     pub fn to_vec(&self) -> Vec<u8> {
@@ -75,13 +92,15 @@ impl Rope {
     }
 
     pub fn equals(&self, bytes: &[u8]) -> bool {
-        self.len() == bytes.len()
+        self.length == bytes.len()
             && self.pieces().try_fold(bytes, |rest, piece| rest.strip_prefix(piece)).is_some()
     }
 }
 
 impl From<Vec<u8>> for Rope {
-    fn from(tail: Vec<u8>) -> Self {
-        Self { tail, ..Self::default() }
+    fn from(bytes: Vec<u8>) -> Self {
+        let (mut rope, length) = (Self::default(), bytes.len());
+        rope.push_shared(&Arc::new(bytes), 0..length);
+        rope
     }
 }

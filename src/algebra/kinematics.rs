@@ -289,7 +289,7 @@ fn join(left: &Poly, right: &Poly) -> Result<Poly, Overflow> {
         monomial.matrices.0 |= b.monomial.matrices.0;
         terms.push(Term { coefficient: &a.coefficient * &b.coefficient, monomial });
     }
-    Ok(Poly { terms })
+    Ok(terms.into())
 }
 
 /// One over the number and monomial that all terms share; `None` for zero.
@@ -340,7 +340,7 @@ fn divide(numerator: &Poly, divisor: &Poly, budget: &Budget) -> Result<Option<Po
     };
     let (mut rest, mut quotient) = (numerator.clone(), Poly::default());
     while let Some(term) = leading(&rest) {
-        let step = join(&Poly { terms: vec![term] }, &inverse)?;
+        let step = join(&vec![term].into(), &inverse)?;
         if step.monomials().flat_map(|monomial| &monomial.factors).any(|factor| factor.power < 0) {
             return Ok(None);
         }

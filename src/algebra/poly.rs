@@ -18,11 +18,27 @@ pub struct Term {
 #[derive(Clone, Debug, Default)]
 pub struct Poly {
     pub terms: Vec<Term>,
+    /// Set where the terms are known not to cancel by a four-dimensional identity, which
+    /// spares evaluating a long result. Only scaling keeps it.
+    pub(super) has_no_hidden_zero: bool,
+}
+
+/// The terms must be distinct and non-zero.
+impl FromIterator<Term> for Poly {
+    fn from_iter<I: IntoIterator<Item = Term>>(terms: I) -> Self {
+        terms.into_iter().collect::<Vec<_>>().into()
+    }
+}
+
+impl From<Vec<Term>> for Poly {
+    fn from(terms: Vec<Term>) -> Self {
+        Self { terms, has_no_hidden_zero: false }
+    }
 }
 
 impl Poly {
     pub fn term(coefficient: Number, monomial: Monomial) -> Self {
-        Self { terms: if coefficient.is_zero() { Vec::new() } else { vec![Term { coefficient, monomial }] } }
+        if coefficient.is_zero() { Self::default() } else { vec![Term { coefficient, monomial }].into() }
     }
 
     pub fn number(value: Number) -> Self {
@@ -218,6 +234,6 @@ impl<'a> Collector<'a> {
 
     pub fn finish(mut self) -> Poly {
         self.terms.retain(|term| !term.coefficient.is_zero());
-        Poly { terms: self.terms }
+        self.terms.into()
     }
 }

@@ -22,7 +22,7 @@ static TABLES: LazyLock<[PseudoMatrix; 5]> =
     LazyLock::new(|| derive_tables(&Budget::default()).expect("the tables have a few terms each"));
 
 fn column(parts: impl IntoIterator<Item = Poly>) -> Poly {
-    Poly { terms: parts.into_iter().flat_map(|part| part.terms).collect() }
+    parts.into_iter().flat_map(|part| part.terms).collect()
 }
 
 /// C₂, the pseudo-matrix of γ^μ.

@@ -274,7 +274,8 @@ pub(super) fn trace(factors: &[Poly], budget: &Budget) -> Result<Option<Poly>, O
                 })?;
             }
         }
-        return Ok(Some(Poly { terms }));
+        // Each word has its own vectors, and the trace of distinct matrices is not zero.
+        return Ok(Some(Poly { terms, has_no_hidden_zero: true }));
     }
     let (mut sum, mut draft) = (Collector::new(budget), Draft::default());
     let one = Term { coefficient: Number::ONE, monomial: Monomial::default() };

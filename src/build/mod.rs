@@ -8,7 +8,7 @@ mod process;
 mod watch;
 mod write;
 
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use disk::{Disk, Stamp};
@@ -52,6 +52,8 @@ pub struct Job {
     pub settings: Vec<String>,
     pub cache: CacheChoice,
     pub target: Target,
+    /// Whether the job is run again and again.
+    pub repeats: bool,
 }
 
 #[derive(Debug)]
@@ -131,6 +133,10 @@ impl Job {
                     None => Err(Failure::Faults),
                 };
                 (messages, stats) = (locate(diagnostics, &document.sources), counted);
+                if !self.repeats {
+                    // The process is about to end, and freeing a long document takes a tenth of its time.
+                    std::mem::forget(document);
+                }
                 outcome
             }
             Err(error) if error.kind() == io::ErrorKind::FileTooLarge => {
@@ -199,8 +205,7 @@ impl From<Diagnostic> for Stopped {
 
 /// A reader that has left, such as `head`, is no failure.
 pub fn print(text: &Rope) -> Result<(), Failure> {
-    let mut stdout = io::stdout().lock();
-    match text.write_to(&mut stdout).and_then(|()| stdout.flush()) {
+    match text.write_to(&mut io::stdout().lock()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Failure::Io(format!("cannot write to standard output: {error}")))
         }

@@ -11,11 +11,11 @@ const HEAD_BYTES: usize = 4 + 32 + 1 + 4 * 4;
 const BREAK_BYTES: usize = 7;
 
 pub fn length(answer: &Answer) -> usize {
-    let Typeset { text, breaks, dummies } = &answer.result;
-    HEAD_BYTES + answer.input.len() + 4 * dummies.len() + BREAK_BYTES * breaks.len() + text.len()
+    let Typeset { breaks, dummies, .. } = &answer.result;
+    HEAD_BYTES + answer.input.len() + 4 * dummies.len() + BREAK_BYTES * breaks.len() + answer.result.len()
 }
 
-fn checksum(parts: [&[u8]; 3]) -> [u8; 4] {
+fn checksum(parts: &[&[u8]]) -> [u8; 4] {
     let mut hasher = crc32fast::Hasher::new();
     parts.iter().for_each(|part| hasher.update(part));
     hasher.finalize().to_le_bytes()
@@ -26,7 +26,7 @@ pub fn write(key: &Key, answer: &Answer, out: &mut impl Write) -> io::Result<()>
     let mut head = key.to_vec();
     head.push(answer.depends_on_epsilon.into());
     head.extend(
-        [answer.input.len(), dummies.len(), breaks.len(), text.len()]
+        [answer.input.len(), dummies.len(), breaks.len(), answer.result.len()]
             .iter()
             .flat_map(|&count| (count as u32).to_le_bytes()),
     );
@@ -36,9 +36,13 @@ pub fn write(key: &Key, answer: &Answer, out: &mut impl Write) -> io::Result<()>
         let ([a, b, c, d], [e, f]) = (term.start.to_le_bytes(), term.width.to_le_bytes());
         tables.extend([a, b, c, d, e, f, term.bracketed.into()]);
     }
-    [&checksum([&head, &tables, text])[..], &head, &tables, text]
-        .iter()
-        .try_for_each(|part| out.write_all(part))
+    let parts: Vec<&[u8]> = [&head, &tables]
+        .into_iter()
+        .chain(text.iter().map(|stretch| &**stretch))
+        .map(Vec::as_slice)
+        .collect();
+    out.write_all(&checksum(&parts))?;
+    parts.iter().try_for_each(|part| out.write_all(part))
 }
 
 /// Reads a record of `length` bytes. `None` unless it is whole and belongs to `key`.
@@ -63,7 +67,7 @@ pub fn read(key: &Key, length: usize, input: &mut impl Read) -> Option<Answer> {
             .map(|_| bytes)
     });
     let (tables, text) = (tables?, text?);
-    if head[..4] != checksum([&head[4..], &tables, &text]) {
+    if head[..4] != checksum(&[&head[4..], &tables, &text]) {
         return None;
     }
     let (input, tables) = tables.split_at(input_bytes as usize);
@@ -83,7 +87,7 @@ pub fn read(key: &Key, length: usize, input: &mut impl Read) -> Option<Answer> {
     let is_sound = breaks.first()?.start == 0
         && breaks.is_sorted_by(|a, b| a.start < b.start)
         && (breaks.last()?.start as usize) < text.len();
-    let result = Typeset { text: Arc::new(text), breaks, dummies };
+    let result = Typeset { text: vec![Arc::new(text)], breaks, dummies };
     is_sound.then_some(Answer {
         result,
         input: String::from_utf8(input.to_vec()).ok()?,

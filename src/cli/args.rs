@@ -190,6 +190,7 @@ impl Args {
             settings,
             cache,
             target,
+            repeats: self.watch,
         })
     }
 }

@@ -1,13 +1,13 @@
 //! Gets an answer for every macro of a document: from the cache, or computed on all cores.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, OnceLock};
-use std::thread;
 
 use super::{Document, Spliced};
 use crate::cache::Cache;
 use crate::diagnostic::Diagnostic;
 use crate::engine::{Answer, Key, Request};
+use crate::parallel::{self, cores};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Stats {
@@ -69,7 +69,7 @@ pub(super) fn answer_all(
     let Some(cache) = cache.filter(|_| !requests.is_empty()) else {
         return (compute(requests, cores, progress), Stats { computed: requests.len(), cached: 0 });
     };
-    let keys: Vec<Key> = requests.iter().map(|request| request.key()).collect();
+    let keys = Request::keys(requests);
     let found = cache.load(&keys);
     let missing: Vec<&Request> = requests
         .iter()
@@ -88,29 +88,13 @@ pub(super) fn answer_all(
     (outcomes, stats)
 }
 
-fn cores() -> usize {
-    thread::available_parallelism().map_or(1, usize::from)
-}
-
-/// Each thread takes the next request when it is free, since their costs differ widely.
 fn compute(requests: &[&Request], threads: impl Fn() -> usize, progress: &Progress) -> Vec<Outcome> {
     progress.total.store(requests.len(), Ordering::Relaxed);
-    let (next, slots) = (AtomicUsize::new(0), requests.iter().map(|_| OnceLock::new()).collect::<Vec<_>>());
-    let work = || {
-        loop {
-            let at = next.fetch_add(1, Ordering::Relaxed);
-            let Some(request) = requests.get(at) else { break };
-            slots[at].get_or_init(|| request.answer().map(Arc::new));
-            progress.done.fetch_add(1, Ordering::Relaxed);
-        }
-    };
-    thread::scope(|scope| {
-        let helpers = if requests.len() > 1 { threads().min(requests.len()) - 1 } else { 0 };
-        // A thread that cannot start leaves its share to the others.
-        (0..helpers).for_each(|_| drop(thread::Builder::new().spawn_scoped(scope, work)));
-        work();
-    });
-    slots.into_iter().filter_map(OnceLock::into_inner).collect()
+    parallel::map(requests, threads, |_, request| {
+        let outcome = request.answer().map(Arc::new);
+        progress.done.fetch_add(1, Ordering::Relaxed);
+        outcome
+    })
 }
 
 #[cfg(test)]

@@ -2,9 +2,9 @@
 
 use super::environments::{Environment, Layout};
 use super::marks::{Braces, Kind, Mark};
+use crate::engine::NumberedLetter;
 use crate::render::Width;
 use crate::source::Span;
-use crate::syntax::Token;
 
 /// What a result would touch on one side.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,7 +73,8 @@ pub struct SplitPoints {
 
 #[derive(Debug)]
 pub struct Formula {
-    pub tokens: Vec<Token>,
+    /// The indices that a dummy could clash with.
+    pub numbered: Vec<NumberedLetter>,
     pub calls: Vec<Context>,
     pub rows: Vec<RowFacts>,
     pub split: Option<SplitPoints>,
@@ -93,8 +94,12 @@ struct Level {
 
 impl Formula {
     /// `marks` include the formula's delimiters, where it has any. Otherwise it is `implied`.
-    pub fn analyse(tokens: Vec<Token>, marks: &[(Mark, Option<Braces>)], implied: Environment) -> Self {
-        let mut formula = Self { tokens, calls: Vec::new(), rows: vec![RowFacts::default()], split: None };
+    pub fn analyse(
+        numbered: Vec<NumberedLetter>,
+        marks: &[(Mark, Option<Braces>)],
+        implied: Environment,
+    ) -> Self {
+        let mut formula = Self { numbered, calls: Vec::new(), rows: vec![RowFacts::default()], split: None };
         let level = |environment, row| Level {
             environment,
             depth: 0,

@@ -11,9 +11,9 @@ const LONGEST_LINE: usize = 180_000;
 /// Whether the formula would change its meaning, or show `+ -`, without brackets.
 pub fn needs_brackets(result: &Typeset, left: Neighbour, right: Neighbour) -> bool {
     use Neighbour::*;
-    let is_number = result.text.iter().all(|&byte| byte.is_ascii_digit() || byte == b'.');
+    let is_number = result.start().iter().all(|&byte| byte.is_ascii_digit() || byte == b'.');
     let starts_with_numeral =
-        result.text.first().is_some_and(u8::is_ascii_digit) || result.text.starts_with(br"\frac");
+        result.start().first().is_some_and(u8::is_ascii_digit) || result.start().starts_with(br"\frac");
     if result.is_sum() && !(matches!(left, Free | Plus) && matches!(right, Free | Plus | Minus)) {
         return true;
     }
@@ -26,7 +26,7 @@ pub fn needs_brackets(result: &Typeset, left: Neighbour, right: Neighbour) -> bo
     };
     on_the_left
         || (right == Operator && !is_number)
-        || (right == Numeral && (is_number || result.text.ends_with(b"}")))
+        || (right == Numeral && (is_number || result.start().ends_with(b"}")))
 }
 
 /// What goes before the first row, between two rows and after the last.

@@ -311,7 +311,7 @@ impl<'a> Splicer<'a> {
             numbers
                 .flat_map(|number| calls[number].request.all_tokens())
                 .for_each(|tokens| pool.avoid(tokens));
-            formula.into_iter().for_each(|formula| pool.avoid(&formula.tokens));
+            formula.into_iter().for_each(|formula| pool.avoid_numbered(&formula.numbered));
             pool.avoid(&lex(self.roaming_names.as_bytes(), Span::NOWHERE));
             if calls[number].site == Site::Unknown {
                 let lines = self

@@ -21,23 +21,13 @@ impl Dummies {
         &self.letter
     }
 
-    /// Rules out every number that follows the letter in `tokens`, however it is braced.
     pub fn avoid(&mut self, tokens: &[Token]) {
-        for at in (0..tokens.len()).filter(|&at| tokens[at].text == self.letter) {
-            let rest = tokens[at + 1..]
-                .iter()
-                .take(16)
-                .skip_while(|token| matches!(token.text.as_str(), "_" | "{" | "}"));
-            let mut number = 0;
-            // In \omega_12 the subscript is 1, so every prefix counts.
-            for digit in rest
-                .map_while(|token| vocabulary::is_digit(&token.text).then(|| token.text.as_bytes()[0] - b'0'))
-                .take(9)
-            {
-                number = 10 * number + usize::from(digit);
-                self.taken.insert(number);
-            }
-        }
+        self.avoid_numbered(&numbered_letters(tokens));
+    }
+
+    pub fn avoid_numbered(&mut self, letters: &[NumberedLetter]) {
+        self.taken
+            .extend(letters.iter().filter(|(letter, _)| *letter == self.letter).map(|&(_, number)| number));
     }
 
     pub fn take(&mut self, count: usize) -> Vec<String> {
@@ -50,4 +40,27 @@ impl Dummies {
         };
         (0..count).map(next).collect()
     }
+}
+
+pub type NumberedLetter = (SmolStr, usize);
+
+/// Every number that follows a possible dummy letter in `tokens`, however it is braced.
+pub fn numbered_letters(tokens: &[Token]) -> Vec<NumberedLetter> {
+    let mut found = Vec::new();
+    let end = tokens.iter().rposition(|token| vocabulary::is_digit(&token.text)).unwrap_or(0);
+    for (at, letter) in tokens[..end].iter().enumerate() {
+        if letter.text.starts_with(|first: char| first == '\\' || first.is_ascii_lowercase()) {
+            let rest = tokens[at + 1..]
+                .iter()
+                .take(16)
+                .skip_while(|token| matches!(token.text.as_str(), "_" | "{" | "}"));
+            let mut number = 0;
+            // In \omega_12 the subscript is 1, so every prefix counts.
+            for digit in rest.take_while(|token| vocabulary::is_digit(&token.text)).take(9) {
+                number = 10 * number + usize::from(digit.text.as_bytes()[0] - b'0');
+                found.push((letter.text.clone(), number));
+            }
+        }
+    }
+    found
 }

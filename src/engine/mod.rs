@@ -18,7 +18,7 @@ mod request;
 mod survey;
 mod tensor_symbols;
 
-pub use dummies::Dummies;
+pub use dummies::{Dummies, NumberedLetter, numbered_letters};
 pub use options::Options;
 pub use reduce::Reduced;
 pub use request::{Answer, Command, Key, Request};

@@ -5,8 +5,8 @@ use super::expr::Expr;
 use super::program::Program;
 use super::{Command, Options, Outcome, Request, fierz_order};
 use crate::algebra::{
-    self, Bilinear, Budget, Conventions, IRREDUNDANT_TERMS, Kinematics, Monomial, Number, Overflow, Poly,
-    Relations, SIGNATURE, SlotKind, Value,
+    self, AtomKind, Bilinear, Budget, Conventions, IRREDUNDANT_TERMS, Kinematics, Monomial, Number, Overflow,
+    Poly, Relations, SIGNATURE, SlotKind, Value,
 };
 use crate::limits;
 use crate::render::{self, Appearance, Label, Names, Spelling, Style, Typeset};
@@ -164,6 +164,7 @@ impl Reduced {
             }
             if poly.terms.len() <= SORTED_TERMS {
                 poly.sort();
+                poly.terms.sort_by_cached_key(|term| textbook_rank(&term.monomial));
             }
             group(&mut poly, options.style);
             Ok(poly)
@@ -257,4 +258,17 @@ fn group(poly: &mut Poly, style: Style) {
     if !poly.terms.is_sorted_by_key(key) {
         poly.terms.sort_by_cached_key(key);
     }
+}
+
+/// Books put p^μp^ν before η^{μν}, and low powers of the masses before high ones.
+fn textbook_rank(monomial: &Monomial) -> impl Ord + use<> {
+    let (mut metrics, mut degree) = (0, 0);
+    for factor in &monomial.factors {
+        match factor.atom.kind() {
+            AtomKind::Metric(a, b) if !a.is_vector() && !b.is_vector() && !b.is_open() => metrics += 1,
+            AtomKind::Symbol(_) => degree += i32::from(factor.power.abs()),
+            _ => {}
+        }
+    }
+    (monomial.matrices, monomial.epsilon.is_some(), metrics, degree)
 }

@@ -59,6 +59,7 @@ impl Request {
         for tokens in [&mut self.tokens].into_iter().chain(&mut self.lists) {
             *tokens = expand(std::mem::take(tokens), definitions, self.options.slash.as_deref())
                 .map_err(|fault| fault.or_at(self.span))?;
+            tokens.shrink_to_fit();
         }
         Ok(self)
     }
@@ -67,11 +68,23 @@ impl Request {
         self.with_enough_stack(|| parse_equation(&self.tokens, &self.options.dialect()).map(drop))
     }
 
-    /// A digest of all that the answer depends on, and of nothing else.
-    pub fn key(&self) -> Key {
-        let mut bytes =
-            format!("{}{:?}{}", env!("DIRAC_TEX_ENGINE"), self.command, self.options.fingerprint())
-                .into_bytes();
+    /// For each request, a digest of all that its answer depends on, and of nothing else.
+    pub fn keys(requests: &[&Self]) -> Vec<Key> {
+        let (mut keys, mut bytes) = (Vec::with_capacity(requests.len()), Vec::new());
+        for run in requests.chunk_by(|a, b| Arc::ptr_eq(&a.options, &b.options)) {
+            let shared =
+                Sha256::new_with_prefix(env!("DIRAC_TEX_ENGINE")).chain_update(run[0].options.fingerprint());
+            for request in run {
+                bytes.clear();
+                request.write_for_key(&mut bytes);
+                keys.push(shared.clone().chain_update(&bytes).finalize().into());
+            }
+        }
+        keys
+    }
+
+    fn write_for_key(&self, bytes: &mut Vec<u8>) {
+        bytes.push(self.command as u8);
         for tokens in self.lists.iter().chain([&self.tokens]) {
             // Neither separator can occur in UTF-8.
             bytes.push(0xff);
@@ -86,7 +99,6 @@ impl Request {
                 bytes.extend(token.text.as_bytes());
             }
         }
-        Sha256::digest(bytes).into()
     }
 
     /// All the tokens that may name an index.

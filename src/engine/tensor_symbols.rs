@@ -1,7 +1,5 @@
 //! Reads γ, γ⁵, σ, η, δ and ε with their indices.
 
-use smol_str::format_smolstr;
-
 use super::Outcome;
 use super::indices::{Index, IndexName};
 use super::reading::{Meaning, Reading, exponent, whole_label};
@@ -9,7 +7,7 @@ use super::survey::Survey;
 use crate::algebra::DIMENSION;
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
-use crate::syntax::{Gap, Height, Item, Script, Symbol, vocabulary};
+use crate::syntax::{Gap, Height, Item, Script, Symbol, subscripted, vocabulary};
 
 /// Commands in a script that are never the name of an index.
 const NOT_INDICES: [&str; 14] = [
@@ -150,7 +148,7 @@ impl Survey<'_> {
                     });
                     let digits: String = glued.map(|digit| digit.text.as_str()).collect();
                     if !digits.is_empty() {
-                        index.name = IndexName::Letter(format_smolstr!("{}_{{{digits}}}", item.base));
+                        index.name = IndexName::Letter(subscripted(&item.base, &digits));
                     }
                 }
                 index.opens = std::mem::take(&mut opens);

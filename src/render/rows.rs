@@ -36,7 +36,9 @@ pub struct Break {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Typeset {
-    pub text: Arc<Vec<u8>>,
+    /// The text in stretches of whole terms. Only a long result has more than one, and then
+    /// they were rendered side by side.
+    pub text: Vec<Arc<Vec<u8>>>,
     /// Never empty.
     pub breaks: Vec<Break>,
     /// The stand-ins for dummy indices that occur in the text, sorted.
@@ -49,7 +51,7 @@ pub type Row = Range<usize>;
 impl Typeset {
     pub fn zero() -> Self {
         Self {
-            text: Arc::new(b"0".into()),
+            text: vec![Arc::new(b"0".into())],
             breaks: vec![Break { start: 0, width: super::width(b"0") as u16, bracketed: false }],
             dummies: Vec::new(),
         }
@@ -60,7 +62,16 @@ impl Typeset {
     }
 
     pub fn is_negative(&self) -> bool {
-        self.text.starts_with(b"-")
+        self.start().starts_with(b"-")
+    }
+
+    /// The first stretch, which for a single term is all.
+    pub fn start(&self) -> &[u8] {
+        self.text.first().map_or(&[], |stretch| stretch)
+    }
+
+    pub fn len(&self) -> usize {
+        self.text.iter().map(|stretch| stretch.len()).sum()
     }
 
     pub fn whole(&self) -> Row {
@@ -95,7 +106,7 @@ impl Typeset {
     }
 
     fn offset(&self, term: usize) -> usize {
-        self.breaks.get(term).map_or(self.text.len(), |term| term.start as usize)
+        self.breaks.get(term).map_or_else(|| self.len(), |term| term.start as usize)
     }
 
     /// The terms from `row`'s start that take at most `bytes`, and at least one.
@@ -122,10 +133,19 @@ impl Typeset {
     pub fn write_terms(&self, terms: Row, trim: bool, names: &[String], out: &mut Rope) {
         let (mut start, end) = (self.offset(terms.start), self.offset(terms.end));
         start += usize::from(trim && terms.start > 0);
-        if self.dummies.is_empty() {
-            return out.push_shared(&self.text, start..end);
+        let mut offset = 0;
+        for stretch in &self.text {
+            let own = start.saturating_sub(offset)..end.saturating_sub(offset).min(stretch.len());
+            offset += stretch.len();
+            match own {
+                _ if own.is_empty() => {}
+                _ if self.dummies.is_empty() => out.push_shared(stretch, own),
+                _ => self.write_with_dummies(&stretch[own], names, out),
+            }
         }
-        let mut rest = &self.text[start..end];
+    }
+
+    fn write_with_dummies(&self, mut rest: &[u8], names: &[String], out: &mut Rope) {
         while let Some(at) = memchr::memchr(DUMMY_LEAD, rest) {
             let (letter, after) = rest[at..].split_at(3.min(rest.len() - at));
             let number = str::from_utf8(letter)

@@ -1,52 +1,94 @@
 //! A whole result: its terms, grouped by matrix or by denominator.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::term::{Piece, TermWriter};
 use super::{Appearance, Break, Style, Typeset, Width};
-use crate::algebra::{Kinematics, Overflow, Term, Value};
-use crate::limits;
+use crate::algebra::{Bilinear, Kinematics, Overflow, Term, Value};
+use crate::{limits, parallel};
 
 /// A wider numerator moves out of its fraction, into brackets that can break across rows.
 const WIDEST_NUMERATOR: Width = 2000;
 
-/// The terms of `value` must be in printing order: those of one group side by side.
-pub fn typeset(value: &Value, kinematics: &Kinematics, look: &Appearance) -> Result<Typeset, Overflow> {
-    let mut sum = Sum {
-        writer: TermWriter::new(look, kinematics),
-        out: Piece::default(),
-        breaks: Vec::with_capacity(value.term_count()),
-    };
-    for (pairing, poly) in &value.parts {
-        sum.writer.start_pairing(pairing);
-        if look.style == Style::Factored {
-            poly.terms
-                .chunk_by(|a, b| a.monomial.matrices == b.monomial.matrices)
-                .try_for_each(|terms| sum.times_matrix(terms))?;
-        } else {
-            poly.terms
-                .chunk_by(|a, b| a.monomial.denominators() == b.monomial.denominators())
-                .try_for_each(|terms| sum.over_denominator(terms))?;
-        }
-    }
-    if sum.breaks.is_empty() {
-        return Ok(Typeset::zero());
-    }
-    sum.end_term();
-    let mut dummies = sum.writer.dummies;
-    dummies.sort_unstable();
-    dummies.dedup();
-    Ok(Typeset { text: Arc::new(sum.out.latex.into_bytes()), breaks: sum.breaks, dummies })
+/// A run of plain terms is cut into stretches of this many, for threads to share.
+const STRETCH_TERMS: usize = 4096;
+
+/// Terms that are printed together: a group, or a part of one that needs no brackets.
+#[derive(Clone, Copy)]
+struct Run<'a> {
+    pairing: &'a [Bilinear],
+    terms: &'a [Term],
 }
 
+/// The terms of `value` must be in printing order: those of one group side by side.
+pub fn typeset(value: &Value, kinematics: &Kinematics, look: &Appearance) -> Result<Typeset, Overflow> {
+    let mut runs = Vec::new();
+    for (pairing, poly) in &value.parts {
+        let same_group = |a: &Term, b: &Term| match look.style {
+            Style::Factored => a.monomial.matrices == b.monomial.matrices,
+            Style::Compact => a.monomial.denominators() == b.monomial.denominators(),
+        };
+        for group in poly.terms.chunk_by(same_group) {
+            let is_plain = match look.style {
+                Style::Factored => pairing.is_empty() && group[0].monomial.matrices.is_trivial(),
+                Style::Compact => group[0].monomial.denominators().is_empty(),
+            };
+            runs.extend(
+                group
+                    .chunks(if is_plain { STRETCH_TERMS } else { group.len() })
+                    .map(|terms| Run { pairing, terms }),
+            );
+        }
+    }
+    let stretches: Vec<&[Run]> = runs.split_inclusive(|run| run.terms.len() >= STRETCH_TERMS).collect();
+    let length = AtomicUsize::new(0);
+    let rendered = parallel::map(&stretches, parallel::cores, |at, runs| {
+        let terms = runs.iter().map(|run| run.terms.len()).sum();
+        let (writer, breaks) = (TermWriter::new(look, kinematics), Vec::with_capacity(terms));
+        let room = limits::RESULT_BYTES.saturating_sub(length.load(Ordering::Relaxed));
+        let mut sum = Sum { writer, out: Piece::default(), breaks, opens_result: at == 0, room };
+        runs.iter().try_for_each(|run| sum.run(*run, look.style))?;
+        sum.end_term();
+        length.fetch_add(sum.out.latex.len(), Ordering::Relaxed);
+        Ok((sum.out.latex, sum.breaks, sum.writer.dummies))
+    });
+    if length.into_inner() > limits::RESULT_BYTES {
+        return Err(Overflow::Length);
+    }
+    let (mut typeset, mut offset) = (
+        Typeset { text: Vec::new(), breaks: Vec::with_capacity(value.term_count()), dummies: Vec::new() },
+        0,
+    );
+    for stretch in rendered {
+        let (latex, breaks, dummies) = stretch?;
+        typeset.breaks.extend(breaks.into_iter().map(|term| Break { start: offset + term.start, ..term }));
+        typeset.dummies.extend(dummies);
+        offset += latex.len() as u32;
+        typeset.text.push(Arc::new(latex.into_bytes()));
+    }
+    typeset.dummies.sort_unstable();
+    typeset.dummies.dedup();
+    Ok(if typeset.breaks.is_empty() { Typeset::zero() } else { typeset })
+}
+
+/// One stretch of a result.
 struct Sum<'a> {
     writer: TermWriter<'a>,
     /// Its width counts from the last break.
     out: Piece,
     breaks: Vec<Break>,
+    opens_result: bool,
+    /// The bytes that the result may still take.
+    room: usize,
 }
 
-impl Sum<'_> {
+impl<'a> Sum<'a> {
+    fn run(&mut self, Run { pairing, terms }: Run<'a>, style: Style) -> Result<(), Overflow> {
+        self.writer.start_pairing(pairing);
+        if style == Style::Factored { self.times_matrix(terms) } else { self.over_denominator(terms) }
+    }
+
     fn end_term(&mut self) {
         if let Some(last) = self.breaks.last_mut() {
             last.width = std::mem::take(&mut self.out.width).try_into().unwrap_or(u16::MAX);
@@ -56,11 +98,11 @@ impl Sum<'_> {
     /// Returns whether this is the first term.
     fn start_term(&mut self, bracketed: bool) -> Result<bool, Overflow> {
         self.end_term();
-        if self.out.latex.len() > limits::RESULT_BYTES {
+        if self.out.latex.len() > self.room {
             return Err(Overflow::Length);
         }
         self.breaks.push(Break { start: self.out.latex.len() as u32, width: 0, bracketed });
-        Ok(self.breaks.len() == 1)
+        Ok(self.opens_result && self.breaks.len() == 1)
     }
 
     fn plain(&mut self, terms: &[Term], followed: bool) -> Result<(), Overflow> {

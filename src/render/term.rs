@@ -10,7 +10,7 @@ use super::rows::dummy;
 use super::tensors::{Index, tensors};
 use super::{Appearance, Style, Width, width};
 use crate::algebra::{
-    Atom, AtomKind, Bilinear, Factor, Kinematics, Matrices, Monomial, Number, Slot, SlotKind, Term,
+    Atom, AtomKind, Bilinear, DIMENSION, Factor, Kinematics, Matrices, Monomial, Number, Slot, SlotKind, Term,
 };
 use crate::syntax::{Height, append};
 
@@ -83,8 +83,9 @@ impl<'a> TermWriter<'a> {
     }
 
     pub fn start_pairing(&mut self, pairing: &'a [Bilinear]) {
-        self.pairing = pairing;
-        self.tensors.clear();
+        if std::mem::replace(&mut self.pairing, pairing) != pairing {
+            self.tensors.clear();
+        }
     }
 
     /// The coefficient tensors of a monomial, and its matrices.
@@ -216,8 +217,8 @@ impl<'a> TermWriter<'a> {
                     (Role::Product, tight(vectors[p].with_index(Height::Upper, "0")))
                 }
                 // p^2 would read as a square, so a spatial component is spelled out.
-                (SlotKind::Component(_), SlotKind::Vector(p), Some(axis), _) => {
-                    let name = dummy(FIRST_SCALAR_DUMMY + self.factors.len() % 2048);
+                (SlotKind::Component(number), SlotKind::Vector(p), Some(axis), _) => {
+                    let name = dummy(FIRST_SCALAR_DUMMY + DIMENSION * p + number);
                     self.dummies.push(name);
                     let index = Index { name: name.into(), height: axis.height };
                     let vector = vectors[p].with_index(axis.height.opposite(), &index.name);

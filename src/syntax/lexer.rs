@@ -39,6 +39,22 @@ impl Token {
     }
 }
 
+/// Each ASCII character at its own code, so that most tokens need no copy.
+const ASCII: &str = {
+    const BYTES: [u8; 128] = {
+        let (mut bytes, mut code) = ([0; 128], 0);
+        while code < bytes.len() {
+            bytes[code] = code as u8;
+            code += 1;
+        }
+        bytes
+    };
+    match str::from_utf8(&BYTES) {
+        Ok(text) => text,
+        Err(_) => panic!("ASCII is UTF-8"),
+    }
+};
+
 type Input<'a> = LocatingSlice<&'a [u8]>;
 
 enum Lexeme<'a> {
@@ -77,8 +93,9 @@ pub fn lex(text: &[u8], span: Span) -> Vec<Token> {
         let span = span.part(start..input.current_token_start());
         let script = in_script.take();
         let text: SmolStr = match found {
-            Lexeme::Blank => "".into(),
+            Lexeme::Blank => SmolStr::default(),
             Lexeme::Ascii([b'\\', blank]) if blank.is_ascii_whitespace() => r"\ ".into(),
+            Lexeme::Ascii(&[sign]) => SmolStr::new_static(&ASCII[usize::from(sign)..=usize::from(sign)]),
             Lexeme::Ascii(bytes) => str::from_utf8(bytes).unwrap_or_default().into(),
             Lexeme::Other(bytes) => {
                 let letter = str::from_utf8(bytes).ok().and_then(|text| text.chars().next());

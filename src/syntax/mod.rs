@@ -14,5 +14,5 @@ pub use definitions::{Definition, Definitions, Macro, Scope};
 pub use expand::expand;
 pub use lexer::{Gap, Token, append, group_end, lex, spell};
 pub use parser::{Dialect, parse_equation, parse_list};
-pub use scripts::split_off_power;
+pub use scripts::{split_off_power, subscripted};
 pub use tree::{Bracket, Factor, Height, Item, Node, NodeKind, Operator, Script, Summand, Symbol};

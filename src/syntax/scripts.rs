@@ -95,7 +95,7 @@ impl Grammar<'_> {
         {
             let digits = self.take_all(is_glued_digit);
             if !digits.is_empty() {
-                only.text = format_smolstr!("{}_{{{}}}", only.base, spell(digits));
+                only.text = subscripted(&only.base, &spell(digits));
             }
         }
         Ok(vec![only])
@@ -254,6 +254,15 @@ fn item(token: &Token) -> Item {
     }
 }
 
+/// The one spelling of an index with a subscript: `\mu_1`, but `\mu_{12}`.
+pub fn subscripted(letter: &str, label: &str) -> SmolStr {
+    if vocabulary::is_digit(label) {
+        format_smolstr!("{letter}_{label}")
+    } else {
+        format_smolstr!("{letter}_{{{label}}}")
+    }
+}
+
 /// The name of an item with a subscript or with primes of its own. The subscript goes first,
 /// so that `\mu'_1` and `\mu_{1}^\prime` are one index.
 fn decorated(item: &Item, mark: &Token, inner: &[Item]) -> Parsed<SmolStr> {
@@ -261,7 +270,7 @@ fn decorated(item: &Item, mark: &Token, inner: &[Item]) -> Parsed<SmolStr> {
     inner.iter().for_each(|inner| append(&mut label, &inner.text));
     let stem = item.text.trim_end_matches('\'');
     if mark.is("_") && stem == item.base {
-        Ok(format_smolstr!("{stem}_{{{label}}}{}", &item.text[stem.len()..]))
+        Ok(format_smolstr!("{}{}", subscripted(stem, &label), &item.text[stem.len()..]))
     } else if mark.is("^") && label.bytes().all(|byte| byte == b'\'') {
         Ok(format_smolstr!("{}{label}", item.text))
     } else {

@@ -55,7 +55,8 @@ impl<'a> Relations<'a> {
 
     /// Removes zeros, and then every redundant term if at most `most_terms` are left.
     pub fn simplify(&self, mut poly: Poly, most_terms: usize) -> Result<Poly, Overflow> {
-        if !self.may_be_related(poly.monomials()) {
+        let nothing_to_find = poly.has_no_hidden_zero && poly.terms.len() > most_terms;
+        if nothing_to_find || !self.may_be_related(poly.monomials()) {
             return Ok(poly);
         }
         let mut random = Random(seed(&poly));
@@ -71,7 +72,7 @@ impl<'a> Relations<'a> {
             }
         }
         for group in groups.iter().filter(|group| left <= most_terms && group.len() > 1) {
-            let mut terms = Poly { terms: group.iter().map(|&at| poly.terms[at].clone()).collect() };
+            let mut terms: Poly = group.iter().map(|&at| poly.terms[at].clone()).collect();
             terms.sort();
             if let Some(shorter) = self.shorten(terms, &mut points)? {
                 group.iter().for_each(|&at| poly.terms[at].coefficient = Number::ZERO);
@@ -88,7 +89,7 @@ impl<'a> Relations<'a> {
     fn may_be_related<'m>(&self, monomials: impl Iterator<Item = &'m Monomial>) -> bool {
         let (mut seen, mut distinct, mut long_enough) = ([false; 256], 0, self.constrained);
         for monomial in monomials {
-            if has_fraction(monomial)
+            if !monomial.denominators().is_empty()
                 || has_chiral_sigma(monomial.matrices)
                 || self.symmetry.exchanges_lines()
             {
@@ -174,11 +175,8 @@ impl<'a> Relations<'a> {
         }
         tableau.shorten();
         let kept = tableau.basis.into_iter().filter(|(_, coefficient)| !coefficient.is_zero());
-        let shorter = Poly {
-            terms: kept
-                .map(|(at, coefficient)| Term { coefficient, monomial: candidates[at].clone() })
-                .collect(),
-        };
+        let shorter: Poly =
+            kept.map(|(at, coefficient)| Term { coefficient, monomial: candidates[at].clone() }).collect();
         if shorter.terms.len() >= group.terms.len() {
             return Ok(None);
         }
@@ -291,10 +289,6 @@ impl<'a> Points<'_, 'a> {
 fn has_chiral_sigma(matrices: Matrices) -> bool {
     let is_chiral_sigma = |line| matrices.on(line).rank() == 2 && matrices.on(line).chirality().is_some();
     !matrices.is_trivial() && (0..Matrices::LINES).any(is_chiral_sigma)
-}
-
-fn has_fraction(monomial: &Monomial) -> bool {
-    monomial.factors.iter().any(|factor| factor.power < 0)
 }
 
 /// The monomials that exchange one slot of ε with one of a metric, with arbitrary signs.

@@ -3,6 +3,9 @@
 //! Real documents are not always balanced, so a closer also closes whatever was left open
 //! inside it, and one that matches nothing is ignored.
 
+use std::borrow::Cow;
+
+use smallvec::SmallVec;
 use smol_str::{SmolStr, format_smolstr};
 
 use super::Scanner;
@@ -10,6 +13,7 @@ use crate::document::context::Formula;
 use crate::document::environments::Environment;
 use crate::document::marks::{CALL, marks};
 use crate::document::{Format, Site};
+use crate::engine::numbered_letters;
 use crate::source::Span;
 use crate::syntax::{Gap, Token, expand, lex};
 
@@ -54,7 +58,7 @@ enum Piece {
 
 struct OpenFormula {
     implied: Environment,
-    pieces: Vec<Piece>,
+    pieces: SmallVec<[Piece; 3]>,
     /// Where the piece in progress starts; `None` within a text box.
     resumed: Option<u32>,
     has_call: bool,
@@ -80,6 +84,11 @@ impl Frames {
 
     pub fn innermost(&self) -> Option<&Closer> {
         self.stack.last().map(|frame| &frame.closer)
+    }
+
+    /// What ends the innermost formula.
+    pub fn formula_closer(&self) -> Option<&Closer> {
+        self.stack.iter().rev().take(REACH).find(|frame| frame.starts_formula).map(|frame| &frame.closer)
     }
 
     pub fn site(&self) -> Site {
@@ -150,7 +159,7 @@ impl Scanner<'_> {
         );
         self.frames.formulas.push(OpenFormula {
             implied,
-            pieces: Vec::new(),
+            pieces: SmallVec::new(),
             resumed: Some(opener.start),
             has_call: false,
         });
@@ -185,7 +194,7 @@ impl Scanner<'_> {
     }
 
     fn analyse(&mut self, open: OpenFormula, in_dollars: bool) {
-        let mut tokens = Vec::new();
+        let mut tokens = Vec::with_capacity(64);
         for piece in &open.pieces {
             match *piece {
                 Piece::Source(span) => tokens.extend(lex(&self.markdown_aware_text(span), span)),
@@ -209,7 +218,7 @@ impl Scanner<'_> {
         }
         let marks = marks(&tokens, |name| self.shorthands.environment(name));
         let has_dollars = tokens.first().is_some_and(|token| token.is("$"));
-        let mut formula = Formula::analyse(tokens, &marks, open.implied);
+        let mut formula = Formula::analyse(numbered_letters(&tokens), &marks, open.implied);
         if has_dollars && self.document.format == Format::Latex {
             formula.replace_dollars(in_dollars.then(|| [marks[0].0.span, marks[marks.len() - 1].0.span]));
         }
@@ -217,11 +226,11 @@ impl Scanner<'_> {
     }
 
     /// The text of a formula, without the `>` that start its lines in a Markdown quote.
-    fn markdown_aware_text(&self, span: Span) -> Vec<u8> {
-        let mut text = self.document.sources.text(span).to_vec();
+    fn markdown_aware_text(&self, span: Span) -> Cow<'_, [u8]> {
+        let mut text = Cow::from(self.document.sources.text(span));
         if self.document.format == Format::Markdown {
             let mut in_prefix = false;
-            for byte in &mut text {
+            for byte in text.to_mut() {
                 in_prefix = matches!(*byte, b'\n' | b'\r') || (in_prefix && b" \t>".contains(byte));
                 if in_prefix && *byte == b'>' {
                     *byte = b' ';

@@ -9,6 +9,16 @@ use crate::document::environments::{self, Environment};
 use crate::document::marks::is_text_box;
 use crate::source::{line_end, next_line};
 
+/// How many bytes of running text `text` starts with.
+fn plain_length(text: &[u8]) -> usize {
+    // Without a branch per byte, the compiler tests sixteen at once.
+    let is_special =
+        |&byte: &u8| b"%\n\r{}$\\]".iter().fold(false, |found, &special| found | (byte == special));
+    let is_plain = |chunk: &&[u8; 16]| !chunk.iter().fold(false, |found, byte| found | is_special(byte));
+    let whole = 16 * text.as_chunks().0.iter().take_while(is_plain).count();
+    whole + text[whole..].iter().take_while(|byte| !is_special(byte)).count()
+}
+
 /// What the next `{` belongs to.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Owner {
@@ -58,12 +68,7 @@ impl Scanner<'_> {
                 }
                 _ => {
                     owner = if byte == b']' || byte == b'*' { Owner::Command } else { Owner::Nobody };
-                    let is_special =
-                        |byte: &u8| matches!(byte, b'%' | b'\n' | b'\r' | b'{' | b'}' | b'$' | b'\\' | b']');
-                    cursor.at += cursor.text[cursor.at..]
-                        .iter()
-                        .position(is_special)
-                        .unwrap_or(cursor.text.len() - cursor.at);
+                    cursor.at += plain_length(&cursor.text[cursor.at..]);
                 }
             }
         }
@@ -105,11 +110,11 @@ impl Scanner<'_> {
             };
             return self.open_formula(closer, layout, cursor.span(start));
         }
-        let closers = [Closer::Dollar, Closer::DoubleDollar, Closer::Math];
-        if let Some(closer) = closers
-            .into_iter()
-            .max_by_key(|closer| self.frames.find(closer))
-            .filter(|closer| *closer != Closer::Math)
+        if let Some(closer) = self
+            .frames
+            .formula_closer()
+            .filter(|closer| matches!(closer, Closer::Dollar | Closer::DoubleDollar))
+            .cloned()
         {
             if closer == Closer::DoubleDollar {
                 cursor.eat(b'$');
