@@ -60,5 +60,7 @@ pub use api::{
 /// The entry points of the two programs. Not part of the library's interface.
 #[doc(hidden)]
 pub mod __private {
+    #[cfg(fuzzing)]
+    pub use crate::cache::fuzz as fuzz_cache;
     pub use crate::cli::{dirac, dirac_tex};
 }

@@ -36,7 +36,7 @@ fn main() {
         .filter(|workload| chosen(workload.name))
         .for_each(|workload| against_form(workload, scratch.path()));
     println!();
-    let others: [(&str, fn(&Path)); 3] = [("documents", documents), ("fierz", fierz), ("watch", watch)];
+    let others = [("documents", documents as fn(&Path)), ("fierz", fierz), ("watch", watch)];
     others.iter().filter(|(name, _)| chosen(name)).for_each(|(_, measure)| measure(scratch.path()));
 }
 

@@ -23,7 +23,7 @@ impl Error {
     }
 
     pub(super) fn placed(messages: Vec<Message>) -> Self {
-        Self(messages.into_iter().map(Fault).collect())
+        Self(messages.into_iter().filter(Message::is_error).map(Fault).collect())
     }
 
     /// The faults in the order of the input. There is at least one.

@@ -44,7 +44,7 @@ pub struct Disk {
     /// The folder from which names are resolved first; empty for the current one.
     root: PathBuf,
     pub inputs: Vec<(PathBuf, Stamp)>,
-    pub read_stdin: bool,
+    read_stdin: bool,
     /// Whether an included file exists but could not be read.
     pub has_failed: bool,
 }
@@ -110,19 +110,23 @@ impl Disk {
         up.chain(path.components().skip(shared)).collect()
     }
 
-    /// Whether `path` is, by any name or link, a file that the document reads or would read.
-    pub fn is_source(&self, path: &Path) -> bool {
-        if !path.is_file() {
-            let path = normalized(path);
-            return self.inputs.iter().any(|(input, _)| normalized(input) == path);
-        }
-        let Ok(target) = same_file::Handle::from_path(path) else { return false };
-        let is_input = |(input, _): &(PathBuf, Stamp)| {
-            input.is_file() && same_file::Handle::from_path(input).is_ok_and(|input| input == target)
-        };
-        (self.read_stdin && same_file::Handle::stdin().is_ok_and(|stdin| stdin == target))
-            || self.inputs.iter().any(is_input)
+    /// Every name of a file that the document reads or would read.
+    pub fn source_names(&self) -> foldhash::HashSet<PathBuf> {
+        self.inputs.iter().flat_map(|(path, _)| names(path)).collect()
     }
+
+    /// Whether `path` is a source under a name that tells nothing: a hard link, or standard input.
+    pub fn shares_content(&self, path: &Path) -> bool {
+        let handle = |path: &Path| path.is_file().then(|| same_file::Handle::from_path(path).ok()).flatten();
+        let Some(target) = handle(path) else { return false };
+        let stdin = self.read_stdin.then(|| same_file::Handle::stdin().ok()).flatten();
+        self.inputs.iter().filter_map(|(input, _)| handle(input)).chain(stdin).any(|source| source == target)
+    }
+}
+
+/// A file's full path as written, and with its links resolved.
+pub fn names(path: &Path) -> impl Iterator<Item = PathBuf> + use<> {
+    [normalized(path)].into_iter().chain(path.canonicalize())
 }
 
 impl Files for Disk {

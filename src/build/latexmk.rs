@@ -51,6 +51,22 @@ fn chosen_mode(main: &[u8]) -> Option<u8> {
         .map(|(_, mode)| mode)
 }
 
+/// Whether the author's own settings choose an engine. The system's do not count: Debian's
+/// choose LuaTeX, where `--pdf` promises what `latexmk -pdf` gives.
+fn sets_mode(folder: &Path) -> bool {
+    let home = std::env::home_dir().unwrap_or_default();
+    let files = [
+        folder.join("latexmkrc"),
+        folder.join(".latexmkrc"),
+        home.join(".latexmkrc"),
+        home.join(".config/latexmk/latexmkrc"),
+    ];
+    let sets = |text: Vec<u8>| {
+        text.split(|&byte| byte == b'\n').any(|line| line.trim_ascii().starts_with(b"$pdf_mode"))
+    };
+    files.iter().any(|file| fs::read(file).is_ok_and(sets))
+}
+
 pub fn build(job: &Job, document: &Document, disk: &mut Disk) -> Result<Vec<PathBuf>, Failure> {
     let input = job.input.as_deref().unwrap_or(Path::new(""));
     let (pdf, name) = (input.with_extension("pdf"), input.file_name().unwrap_or_default());
@@ -64,8 +80,10 @@ pub fn build(job: &Job, document: &Document, disk: &mut Disk) -> Result<Vec<Path
     }
     let source =
         if name.to_string_lossy().starts_with('-') { Path::new(".").join(name) } else { name.into() };
-    let mode = chosen_mode(&document.sources.files()[0].bytes)
-        .map_or("$pdf_mode ||= 1".into(), |mode| format!("$pdf_mode = {mode}"));
+    let mode = match chosen_mode(&document.sources.files()[0].bytes) {
+        None if sets_mode(job.folder()) => "$pdf_mode ||= 1".into(),
+        mode => format!("$pdf_mode = {}", mode.unwrap_or(1)),
+    };
     let mut command = Command::new("latexmk");
     command.args([
         "-e",

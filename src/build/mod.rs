@@ -162,7 +162,7 @@ impl Job {
         Ok(match &self.target {
             Target::Check => Vec::new(),
             Target::Stdout => print(&spliced.inlined()).map(|()| Vec::new())?,
-            Target::File(path) => write::files(vec![(path.clone(), spliced.inlined())], disk)?,
+            Target::File(path) => write::file(path, spliced.inlined(), disk)?,
             Target::Folder(folder) => write::folder(
                 folder,
                 spliced.mirrored(Mirror::Complete, |source| disk.relative_name(source))?,
@@ -176,9 +176,7 @@ impl Job {
     /// Sends a result that comes from no document to the job's target.
     pub fn deliver_text(&self, text: Rope) -> Result<(), Failure> {
         match &self.target {
-            Target::File(path) => {
-                write::files(vec![(path.clone(), text)], &Disk::new(self.folder())).map(drop)
-            }
+            Target::File(path) => write::file(path, text, &Disk::new(self.folder())).map(drop),
             Target::Check => Ok(()),
             _ => print(&text),
         }

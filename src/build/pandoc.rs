@@ -31,5 +31,5 @@ pub fn build(job: &Job, markdown: &Rope, disk: &Disk) -> Result<Vec<PathBuf>, Fa
     if !status.success() {
         return Err(Failure::Typesetting(format!("pandoc failed:\n{}", printed.trim_end())));
     }
-    write::files(vec![(pdf.clone(), std::fs::read(&output).map_err(failed)?.into())], disk)
+    write::file(&pdf, std::fs::read(&output).map_err(failed)?.into(), disk)
 }

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
 
 use super::Failure;
-use super::disk::Disk;
+use super::disk::{Disk, names};
 use crate::document::MirrorFile;
 use crate::rope::Rope;
 
@@ -54,35 +54,39 @@ pub fn replace(files: Vec<(PathBuf, Rope)>) -> Result<Vec<PathBuf>, Failure> {
     staged.into_iter().map(rename).collect()
 }
 
+fn over_source(path: &Path) -> Failure {
+    Failure::Io(format!("will not write over `{}`: it is a source of the document", path.display()))
+}
+
 pub fn refuse_source(path: &Path, disk: &Disk) -> Result<(), Failure> {
-    if disk.is_source(path) {
-        Err(Failure::Io(format!("will not write over `{}`: it is a source of the document", path.display())))
+    let sources = disk.source_names();
+    if names(path).any(|name| sources.contains(&name)) || disk.shares_content(path) {
+        Err(over_source(path))
     } else {
         Ok(())
     }
 }
 
-/// Writes files that the user named. A link is followed, and a device or pipe is written to.
-pub fn files(files: Vec<(PathBuf, Rope)>, disk: &Disk) -> Result<Vec<PathBuf>, Failure> {
-    let mut plain = Vec::new();
-    for (path, content) in files {
-        refuse_source(&path, disk)?;
-        if fs::metadata(&path).is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir()) {
-            let written =
-                File::options().write(true).open(&path).and_then(|mut device| content.write_to(&mut device));
-            written.map_err(|error| Failure::io("write", &path, &error))?;
-        } else {
-            plain.push((if path.is_symlink() { path.canonicalize().unwrap_or(path) } else { path }, content));
-        }
+/// Writes a file that the user named. A link is followed, and a device or pipe is written to.
+pub fn file(path: &Path, content: Rope, disk: &Disk) -> Result<Vec<PathBuf>, Failure> {
+    refuse_source(path, disk)?;
+    if fs::metadata(path).is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir()) {
+        let written =
+            File::options().write(true).open(path).and_then(|mut device| content.write_to(&mut device));
+        return written.map(|()| vec![path.to_owned()]).map_err(|error| Failure::io("write", path, &error));
     }
-    replace(plain)
+    let target = path.is_symlink().then(|| path.canonicalize().ok()).flatten();
+    replace(vec![(target.unwrap_or_else(|| path.to_owned()), content)])
 }
 
 /// Writes copies into `folder`, and never through a link that leads out of it.
 pub fn folder(folder: &Path, copies: Vec<MirrorFile>, disk: &Disk) -> Result<Vec<PathBuf>, Failure> {
     let files: Vec<(PathBuf, Rope)> =
         copies.into_iter().map(|copy| (folder.join(copy.name), copy.content)).collect();
-    files.iter().try_for_each(|(path, _)| refuse_source(path, disk))?;
+    let sources = disk.source_names();
+    if let Some((path, _)) = files.iter().find(|(path, _)| names(path).any(|name| sources.contains(&name))) {
+        return Err(over_source(path));
+    }
     let root = fs::create_dir_all(folder)
         .and_then(|()| folder.canonicalize())
         .map_err(|error| Failure::io("create", folder, &error))?;

@@ -185,3 +185,20 @@ impl Cache {
         self.files()?.into_iter().try_for_each(|(path, _)| fs::remove_file(path))
     }
 }
+
+/// Reads `bytes` as the body of a pack, and prints every record that is accepted.
+#[cfg(fuzzing)]
+pub fn fuzz(bytes: &[u8]) {
+    let use_record = |_, mut bytes: &[u8]| {
+        let key = bytes.get(4..36).and_then(|key| key.try_into().ok()).unwrap_or_default();
+        if let Some(Answer { result, .. }) = record::read(&key, bytes.len(), &mut bytes) {
+            for row in result.rows(crate::render::LineTerms::Auto, [100; 2]) {
+                result.write_terms(result.fitting(row, 7), true, &["a".into()], &mut Default::default());
+            }
+        }
+        true
+    };
+    let file = [pack::MAGIC, bytes].concat();
+    Pack::open(io::Cursor::new(&file), file.len() as u64)
+        .and_then(|pack| pack.visit(|prefix| prefix[0] != 0, use_record));
+}

@@ -8,7 +8,7 @@ use std::io::{BufReader, Read, Seek};
 use super::record;
 use crate::engine::{Answer, Key};
 
-const MAGIC: &[u8] = concat!("dirac-tex cache ", env!("DIRAC_TEX_ENGINE"), "\n").as_bytes();
+pub const MAGIC: &[u8] = concat!("dirac-tex cache ", env!("DIRAC_TEX_ENGINE"), "\n").as_bytes();
 const ENTRY_BYTES: usize = 12;
 
 /// The first bytes of a key. The record holds all of it.

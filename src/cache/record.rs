@@ -67,7 +67,8 @@ pub fn read(key: &Key, length: usize, input: &mut impl Read) -> Option<Answer> {
             .map(|_| bytes)
     });
     let (tables, text) = (tables?, text?);
-    if head[..4] != checksum(&[&head[4..], &tables, &text]) {
+    // A fuzzer would never get past the checksum.
+    if head[..4] != checksum(&[&head[4..], &tables, &text]) && !cfg!(fuzzing) {
         return None;
     }
     let (input, tables) = tables.split_at(input_bytes as usize);

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::{Document, Spliced};
 use crate::cache::Cache;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Severity};
 use crate::engine::{Answer, Key, Request};
 use crate::parallel::{self, cores};
 
@@ -40,11 +40,10 @@ impl Document {
         for outcome in outcomes {
             outcome.map_or_else(|fault| diagnostics.push(fault), |answer| answers.push(answer));
         }
-        let spliced = if diagnostics.is_empty() {
-            self.splice(&answers).map_err(|faults| diagnostics = faults).ok()
-        } else {
-            None
-        };
+        let is_sound = diagnostics.iter().all(|diagnostic| diagnostic.severity == Severity::Note);
+        let spliced = is_sound
+            .then(|| self.splice(&answers).map_err(|faults| diagnostics.extend(faults)).ok())
+            .flatten();
         diagnostics.sort_by_key(|diagnostic| diagnostic.span);
         // A fault in a `\diracset<where=…>` is found once by every macro that follows.
         diagnostics.dedup();

@@ -78,7 +78,8 @@ impl Files for NoFiles {
 #[derive(Debug, Default)]
 pub struct Document {
     pub sources: Sources,
-    pub faults: Vec<Diagnostic>,
+    /// What the scan found wrong or worth a note.
+    faults: Vec<Diagnostic>,
     format: Format,
     /// The macros that have a result, in reading order.
     calls: Vec<Call>,

@@ -111,8 +111,11 @@ impl Writer<'_> {
         let [open, close] = match (bracketed, is_broken && !is_boxed) {
             (false, _) => ["", ""],
             (true, false) => [r"\left(", r"\right)"],
-            // These need no partner on their own row.
-            (true, true) => [r"\Bigl(", r"\Bigr)"],
+            // These need no partner on their own row. Pandoc 2 cannot read the size between them.
+            (true, true) if memchr::memmem::find(result.start(), br"\frac").is_some() => {
+                [r"\biggl(", r"\biggr)"]
+            }
+            (true, true) => [r"\bigl(", r"\bigr)"],
         };
         let [start, end] = if is_broken { [joints.start.as_str(), &joints.end] } else { ["", ""] };
         for piece in if is_boxed { [open, start] } else { [start, open] } {

@@ -61,7 +61,7 @@ fn bracketed(bracket: Bracket, content: &str) -> String {
 
 /// A division takes all that stands before it as its numerator.
 fn echo_product(factors: &[Factor], spelling: &Spelling) -> String {
-    let (mut latex, mut at) = (String::new(), 0);
+    let (mut latex, mut at, mut divisions) = (String::new(), 0, 0);
     while let Some(Factor { operator, node }) = factors.get(at) {
         let mut next = echo(if *operator == Operator::Divide { node.unbracketed() } else { node }, spelling);
         at += 1;
@@ -71,7 +71,8 @@ fn echo_product(factors: &[Factor], spelling: &Spelling) -> String {
             // Whether the dot joins two vectors is not known here; this form is right either way.
             next = format!("/{}", echo(node, spelling));
         } else if *operator == Operator::Divide {
-            latex = format!(r"\frac{{{latex}}}{{{next}}}");
+            latex += &format!("}}{{{next}}}");
+            divisions += 1;
             continue;
         }
         let is_number = |node: &Node| matches!(node.kind, NodeKind::Number(_));
@@ -89,7 +90,7 @@ fn echo_product(factors: &[Factor], spelling: &Spelling) -> String {
         });
         append(&mut latex, &next);
     }
-    latex
+    r"\frac{".repeat(divisions) + &latex
 }
 
 fn echo_symbol(symbol: &Symbol, slash_token: Option<&str>, spelling: &Spelling) -> String {

@@ -27,10 +27,15 @@ pub(super) fn normalize(tokens: &[Token], dialect: &Dialect) -> Result<Vec<Token
         let starts = |alias: &&Vec<Token>| {
             rest.len() >= alias.len() && alias.iter().zip(rest).all(|(a, b)| a.text == b.text)
         };
+        let kept = normalizer.out.len();
         let used = match aliases.iter().find(starts) {
             Some(alias) => normalizer.merge(&rest[..alias.len()], &spell(alias)),
             None => normalizer.step(rest)?,
         };
+        if normalizer.out.len() == kept {
+            // Digits on both sides of dropped layout are not one number.
+            normalizer.gap = normalizer.gap.max(Gap::Blank);
+        }
         rest = &rest[used..];
     }
     Ok(normalizer.out)

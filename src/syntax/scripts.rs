@@ -16,6 +16,8 @@ use crate::diagnostic::Diagnostic;
 
 /// The longest bracket that is read as an argument or a label.
 const LABEL_TOKENS: usize = 40;
+/// In all the scripts that follow one another.
+const MOST_ITEMS: usize = 64;
 
 /// What the whole expression says about how to read its parts.
 pub(super) struct Habits<'a> {
@@ -64,7 +66,7 @@ impl<'a> Habits<'a> {
 
 impl Grammar<'_> {
     pub(super) fn scripts(&mut self) -> Parsed<Vec<Script>> {
-        let mut scripts = Vec::new();
+        let (mut scripts, mut count) = (Vec::new(), 0);
         loop {
             if self.peek(0) == "{" && self.peek(1) == "}" && matches!(self.peek(2), "^" | "_" | "'") {
                 self.input.next_slice(2);
@@ -73,6 +75,11 @@ impl Grammar<'_> {
                 return Ok(scripts);
             };
             let items = if mark.is("'") { vec![item(mark)] } else { self.script()? };
+            count += items.len();
+            if count > MOST_ITEMS {
+                let message = format!("these scripts are past the limit of {MOST_ITEMS} signs");
+                return Err(Diagnostic::error(mark.span, message, "give the symbol a shorter name"));
+            }
             if !items.is_empty() {
                 scripts
                     .push(Script { height: if mark.is("_") { Height::Lower } else { Height::Upper }, items });

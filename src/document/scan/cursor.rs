@@ -16,7 +16,7 @@ pub struct Cursor<'a> {
     pub at: usize,
     /// Whether a `{` has been found open to the end. Looking that far again and again would
     /// take quadratic time.
-    unbalanced: bool,
+    pub unbalanced: bool,
 }
 
 /// The end of the command whose backslash is at `start`.

@@ -96,6 +96,8 @@ impl Regions {
 struct Text {
     bytes: Vec<u8>,
     paragraph_end: usize,
+    /// Carries [`Cursor::unbalanced`] from one definition to the next.
+    unbalanced: bool,
     /// Each closer that was looked for in vain, and up to where.
     missing: foldhash::HashMap<Vec<u8>, usize>,
 }
@@ -167,7 +169,12 @@ impl Scanner<'_> {
             return;
         }
         let regions = Regions::of(&source.bytes);
-        let mut text = Text { bytes: source.bytes.to_vec(), paragraph_end: 0, missing: Default::default() };
+        let mut text = Text {
+            bytes: source.bytes.to_vec(),
+            paragraph_end: 0,
+            unbalanced: false,
+            missing: Default::default(),
+        };
         let mut at = 0;
         while let Some(found) = text.bytes.get(at..).and_then(|rest| memchr::memchr3(b'\\', b'$', b'<', rest))
         {
@@ -215,6 +222,7 @@ impl Scanner<'_> {
             [b'\\', b'[', ..] => text.find(br"\]", paragraph)?,
             _ => {
                 let mut cursor = Cursor::new(&text.bytes, source.span, command_end(&text.bytes, start));
+                cursor.unbalanced = text.unbalanced;
                 let command = str::from_utf8(&text.bytes[start..cursor.at]).unwrap_or_default();
                 let environment = (command == r"\begin")
                     .then(|| cursor.clone().name())
@@ -235,6 +243,7 @@ impl Scanner<'_> {
                             ),
                             None => drop(self.declaration(command, &mut cursor)),
                         }
+                        text.unbalanced = cursor.unbalanced;
                         return Some(cursor.at);
                     }
                 }

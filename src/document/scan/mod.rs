@@ -122,6 +122,14 @@ impl Scanner<'_> {
                 ));
             }
             MacroName::Set => {
+                if self.undecided > 0 {
+                    let message = r"this \diracset stands in a conditional, but holds from here on whichever branch TeX takes";
+                    faults.push(Diagnostic::note(
+                        span,
+                        message,
+                        "move it out, or give the options to each macro in the branch",
+                    ));
+                }
                 self.options = options;
                 self.document.settings.push(span);
                 self.frames.interrupt(span, None);

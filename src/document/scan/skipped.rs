@@ -25,7 +25,8 @@ fn skip_delimited(cursor: &mut Cursor, braces: bool) {
 /// Whether a command needs a `\fi`. Those of `ifthen` and `etoolbox` take braces instead.
 fn is_conditional(name: &str, rest: &[u8]) -> bool {
     let takes_braces = !matches!(name, r"\iftrue" | r"\iffalse" | r"\ifmmode") && rest.first() == Some(&b'{');
-    name.starts_with(r"\if") && !matches!(name, r"\iff" | r"\ifthenelse") && !takes_braces
+    let is_etoolbox = name == r"\ifundef" || (name.starts_with(r"\ifdef") && name != r"\ifdefined");
+    name.starts_with(r"\if") && !matches!(name, r"\iff" | r"\ifthenelse") && !takes_braces && !is_etoolbox
 }
 
 /// Moves past a branch that is not taken. Returns whether it ended at `\else` rather than `\fi`.

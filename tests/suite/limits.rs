@@ -1,0 +1,124 @@
+//! Each limit gives a refusal that names it, under a cap of 2 GiB on memory.
+
+use crate::support::{Project, Run, assert_contains, refusal, simplified};
+
+fn capped(project: &Project, source: &str) -> Run {
+    project.write("a.tex", source);
+    let cap = if cfg!(target_os = "linux") { "ulimit -v 2097152;" } else { "" };
+    project.shell(&format!("{cap} dirac-tex --no-cache --message-format short a.tex"))
+}
+
+#[track_caller]
+fn assert_refused(expression: &str, part: &str) {
+    capped(&Project::new(&[]), &format!(r"\diracsimplify<{expression}>")).fails(1, part);
+}
+
+fn nested(open: &str, close: &str, depth: usize) -> String {
+    format!("{}1{}", open.repeat(depth), close.repeat(depth))
+}
+
+fn distinct_gammas(count: usize) -> String {
+    (1..=count).map(|at| format!(r"\gamma^{{\mu_{{{at}}}}}")).collect()
+}
+
+#[test]
+fn nesting() {
+    for (open, close) in
+        [("(", ")"), ("{", "}"), (r"\left[", r"\right]"), (r"\frac{", "}{1}"), (r"\Tr[", "]/4")]
+    {
+        assert_eq!(simplified("", &nested(open, close, 256)), "1");
+        assert_refused(&nested(open, close, 257), "limit of 256");
+    }
+    for open in ["(", r"\frac", r"\Tr ", r"\bar", r"\slashed{"] {
+        assert_refused(&nested(open, "", 100_000), "limit of 256");
+    }
+    assert_refused(&nested("a_{", "}", 100_000), "nested");
+}
+
+#[test]
+fn the_library_needs_no_large_stack() {
+    let work = || {
+        (1..=256).step_by(17).for_each(|depth| assert_eq!(simplified("", &nested("1*(0+", ")", depth)), "1"))
+    };
+    std::thread::Builder::new().stack_size(512 << 10).spawn(work).unwrap().join().unwrap();
+}
+
+#[test]
+fn forty_distinct_matrices() {
+    assert_refused(&distinct_gammas(40), "max_terms=2000000");
+    assert_refused(&format!(r"\Tr[{}]", distinct_gammas(40)), "max_terms=2000000");
+    assert_refused(&distinct_gammas(200), "128 distinct indices");
+}
+
+#[test]
+fn max_terms_bounds_the_result_and_not_the_steps_before_it() {
+    assert_contains(
+        &refusal(&format!(r"\diracsimplify[max_terms=9]<{}>", distinct_gammas(4))),
+        "max_terms=9",
+    );
+    assert_eq!(
+        simplified(
+            "max_terms=1",
+            r"\sigma^{\mu\nu}\gamma^\rho\gamma^\tau\gamma_\tau\gamma_\rho\sigma_{\mu\nu}"
+        ),
+        "192"
+    );
+}
+
+#[test]
+fn powers() {
+    assert_eq!(simplified("", r"(\gamma^5)^{1000}m^{1000}"), "m^{1000}");
+    assert_refused("m^{1001}", "limit of 1000");
+    assert_refused("2^{99999999999999999999}", "limit of 1000");
+    assert_refused("((m^{1000})^{1000})^{1000}", "limit of 1000");
+    assert_refused("((9^{1000})^{1000})^{1000}", "limit of 20000 digits");
+    assert_refused("9^{9^{9^9}}", "script");
+    assert_refused("(a + b + c + d + e + f + g + h)^{1000}", "max_terms");
+    assert_refused(r"(\bar\psi\psi)^{1000}", "limit of 6 bilinears");
+}
+
+#[test]
+fn runaway_definitions() {
+    let doubling: String = ('a'..='y')
+        .zip('b'..='z')
+        .map(|(inner, outer)| format!(r"\def\x{outer}{{\x{inner}\x{inner}}}"))
+        .collect();
+    let cases = [
+        (r"\def\a{\a\a}", r"\a"),
+        (r"\def\a{\b}\def\b{\a}", r"\a"),
+        (r"\def\a#1{\a{#1#1}}", r"\a x"),
+        (&format!(r"\def\xa{{m}}{doubling}"), r"\xz"),
+    ];
+    for (definitions, expression) in cases {
+        capped(&Project::new(&[]), &format!(r"{definitions}\diracsimplify<{expression}>"))
+            .fails(1, "macro expansions");
+    }
+}
+
+#[test]
+fn includes() {
+    let project = Project::new(&[]);
+    (0..70).for_each(|at| project.write(&format!("deep{at}.tex"), format!(r"\input{{deep{}}}", at + 1)));
+    capped(&project, r"\input{deep6}").ok();
+    capped(&project, r"\input{deep5}").fails(1, "nested past the limit of 64");
+    (0..40).for_each(|at| {
+        project.write(&format!("wide{at}.tex"), format!(r"\input{{wide{}}}", at + 1).repeat(2))
+    });
+    capped(&project, r"\input{wide0}").fails(1, "limit of 10000 files");
+}
+
+#[test]
+fn file_size() {
+    let project = Project::new(&[]);
+    std::fs::File::create(project.path("huge.tex")).unwrap().set_len((256 << 20) + 1).unwrap();
+    project.run(&["dirac-tex", "huge.tex"]).fails(1, "limit of 256 MiB");
+    capped(&project, r"\input{huge}").fails(1, "limit of 256 MiB");
+}
+
+#[test]
+fn fifty_thousand_unclosed_macros() {
+    for unclosed in [r"\diracsimplify<", "\\diracsimplify[\n", r"\diraccheck<{ ", r"$\diracset "] {
+        let run = capped(&Project::new(&[]), &unclosed.repeat(50_000)).fails(1, "error");
+        assert_eq!(run.stderr.lines().count(), 50_000);
+    }
+}

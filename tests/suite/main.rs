@@ -1,0 +1,25 @@
+//! All integration tests, in one program so that they link once.
+
+mod oracle;
+mod support;
+
+mod algebra;
+mod cache;
+mod calculator;
+mod cases;
+mod command_line;
+mod docs;
+mod examples;
+mod fierz;
+mod includes;
+mod latex;
+mod latexmk;
+mod library;
+mod limits;
+mod markdown;
+mod messages;
+mod physics;
+mod placement;
+mod robustness;
+mod safety;
+mod watch;
