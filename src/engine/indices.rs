@@ -41,9 +41,13 @@ impl Index {
         let is = |position: usize, text: &str| items.get(position).is_some_and(|(_, item)| item.text == text);
         let (opens, closes) = (is(at.wrapping_sub(1), "["), is(at + 1, "]"));
         let index = Self { opens, closes, ..Self::letter(items[at].1, items[at].0) };
-        // The comma of p_{1,\mu} goes with the index.
-        let before = usize::from(opens || is(at.wrapping_sub(1), ","));
-        items.drain(at - before..=at + usize::from(closes));
+        // The comma of p_{1,\mu} or p_{\mu,1} goes with the index; that of A_{,\mu} is a derivative.
+        let is_label = |position: usize| {
+            items.get(position).is_some_and(|(height, item)| *height == index.height && item.text != ",")
+        };
+        let before = opens || (is(at.wrapping_sub(1), ",") && is_label(at.wrapping_sub(2)));
+        let after = closes || (!before && is(at + 1, ",") && is_label(at + 2));
+        items.drain(at - usize::from(before)..=at + usize::from(after));
         index
     }
 }

@@ -41,6 +41,9 @@ pub fn unknown_command(name: &str, span: Span) -> Diagnostic {
 
 /// Checks the items that remain as a symbol's label. A `trusted` symbol may have upper letters.
 pub fn check_scripts(label: &Label, items: &[(Height, &Item)], trusted: bool, span: Span) -> Outcome<()> {
+    if [&label.lower, &label.upper].iter().any(|script| script.starts_with(',') || script.ends_with(',')) {
+        return Err(refuse(label, span, "a comma at the edge of a script may mark a derivative", "scalars"));
+    }
     for &(height, item) in items {
         let text = item.base.as_str();
         let is_word = text.starts_with('\\') && text.ends_with('}');

@@ -1,1 +1,73 @@
+//! The examples in the docs do what the docs say.
 
+use crate::support::{Project, assert_contains, refusal, result, simplified};
+
+/// Runs each row of the tables that have a `result` or a `refusal` column, and counts them.
+fn run_tables(page: &str) -> usize {
+    let (mut header, mut count) = (Vec::new(), 0);
+    for line in page.lines() {
+        let cells: Vec<&str> = line
+            .split('|')
+            .map(|cell| cell.trim().trim_matches('`'))
+            .filter(|cell| !cell.is_empty())
+            .collect();
+        match (&header[..], &cells[..]) {
+            _ if !line.starts_with('|') => header.clear(),
+            ([], _) => header = cells.clone(),
+            (_, ["---", ..]) => continue,
+            (["expression", "result"], [expression, expected]) => {
+                assert_eq!(simplified("", expression), *expected)
+            }
+            (["options", "expression", "result"], [options, expression, expected]) => {
+                assert_eq!(simplified(options, expression), *expected)
+            }
+            (["macro", "result"], [call, expected]) => assert_eq!(result(call), *expected),
+            (["expression", "refusal"], [expression, reason]) => {
+                assert_contains(&refusal(&format!(r"\diracsimplify<{expression}>")), reason)
+            }
+            _ => assert!(!matches!(header.last(), Some(&("result" | "refusal"))), "cannot run {line}"),
+        }
+        count += usize::from(header != cells && matches!(header.last(), Some(&("result" | "refusal"))));
+    }
+    count
+}
+
+fn blocks<'a>(page: &'a str, language: &str) -> Vec<&'a str> {
+    page.split(&format!("```{language}\n")).skip(1).filter_map(|rest| rest.split("```").next()).collect()
+}
+
+#[test]
+fn the_tables_give_the_results_that_they_show() {
+    assert!(run_tables(include_str!("../../docs/syntax.md")) > 40);
+    assert!(run_tables(include_str!("../../docs/conventions.md")) > 8);
+    assert!(run_tables(include_str!("../../docs/fierz.md")) > 5);
+}
+
+#[test]
+fn the_recipes_work() {
+    let recipes = blocks(include_str!("../../docs/workflows.md"), "sh");
+    assert!(recipes.len() > 7);
+    recipes.iter().for_each(|recipe| drop(Project::copy_of("examples").shell(recipe).ok()));
+}
+
+#[test]
+fn the_calculators_transcript_is_true() {
+    let transcript = blocks(include_str!("../../docs/commands.md"), "text")
+        .into_iter()
+        .find(|block| block.starts_with("dirac:>"))
+        .unwrap();
+    let (typed, printed): (Vec<&str>, Vec<&str>) =
+        transcript.lines().partition(|line| line.starts_with("dirac:> "));
+    let run = Project::new(&[]).pipe(typed.join("\n").replace("dirac:> ", ""), &["dirac"]).ok();
+    assert_eq!(run.stdout.lines().collect::<Vec<_>>(), printed);
+}
+
+#[test]
+fn the_readmes_command_builds_the_example() {
+    let command =
+        include_str!("../../README.md").lines().find(|line| line.contains("examples/paper.tex |")).unwrap();
+    let project = Project::new(&[("examples/paper.tex", include_str!("../../examples/paper.tex"))]);
+    project.shell(&command.replace("cargo run --release --", "dirac-tex")).ok();
+    assert_contains(&project.pdf_text("paper.pdf"), "Products of Dirac matrices");
+    assert!(project.path("cache/results.dirac-cache").exists());
+}

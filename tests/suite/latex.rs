@@ -31,6 +31,7 @@ fn verbatim_text_comments_and_false_branches_are_left_alone() {
     for source in hidden.map(|source| source.replace('@', r"\diracsimplify<1/0>")) {
         assert_eq!(processed(&format!("{source}\n{CALL}")), format!("{source}\n$2$"));
     }
+    assert_eq!(processed(&format!(r"\verb@{CALL}@")), format!(r"\verb@{CALL}@"));
     assert_eq!(processed(&format!(r"\end{{document}}{CALL}")), format!(r"\end{{document}}{CALL}"));
 }
 

@@ -81,6 +81,7 @@ fn each_spelling_of_one_thing_gives_one_result() {
             &[
                 r"p'_1\cdot p_1^\prime",
                 r"p_{1\mu}'p_1^{\prime\mu}",
+                r"p'_{1,\mu}p'_{\nu,1}g^{\mu\nu}",
                 r"{p'_1}^\mu{p'_1}_\mu",
                 r"\slashed{p}'_1\slashed{p_1'}",
                 r"(\gamma\cdot p_1')^2",
@@ -224,6 +225,7 @@ fn what_may_not_commute_is_refused_by_name() {
         (r"\hat p\hat p", r"\hat"),
         (r"\vec\gamma", r"\vec"),
         (r"\sqrt{2}", r"\sqrt"),
+        (r"\phi_{,\mu}\gamma^\mu", "derivative"),
         (r"e^{ikx}", "e^{ikx}"),
         (r"U^\dagger U", r"\dagger"),
         (r"\mathcal{M}\gamma^5", r"\mathcal{M}"),

@@ -154,6 +154,7 @@ fn every_place_compiles_with_one_equation_number() {
         r"\begin{equation}\frac{@}{2}\label{#}\end{equation}",
         r"\begin{eq}x = @\label{#}\end{eq}",
         r"\numbered{x = @\label{#}}",
+        r"\bal x &= @\label{#}\eal",
         r"\begin{equation}x = \begin{cases}@ & a \\ 0 & b\end{cases}\label{#}\end{equation}",
     ];
     let unnumbered = [
@@ -163,10 +164,12 @@ fn every_place_compiles_with_one_equation_number() {
         r"\begin{displaymath}@\end{displaymath}",
         r"\[x \tag{B} = @\]",
         "Text @ text.",
+        r"\dd x = @\dd",
         r"\begin{align}\nonumber x &= @\end{align}",
         r"\[\text{so $\diracsimplify<1+1>$ and \diracsimplify<1+2>}\]",
     ];
     let preamble = r"\newcommand{\be}{\begin{equation}}\newcommand{\ee}{\end{equation}}\def\bea{\begin{eqnarray}}\def\eea{\end{eqnarray}}
+        \def\bal#1\eal{\begin{align}#1\end{align}}\def\dd{$$}
         \newenvironment{eq}{\begin{equation}}{\end{equation}}\newcommand{\numbered}[1]{\begin{equation}#1\end{equation}}";
     for options in ["", "line_terms=2", "style=factored,line_terms=2"] {
         let labelled = numbered.iter().enumerate().map(|(at, place)| place.replace('#', &format!("e{at}")));

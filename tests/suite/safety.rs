@@ -99,6 +99,25 @@ fn a_read_only_output_is_kept_and_a_mode_is_preserved() {
 }
 
 #[test]
+fn a_read_only_folder_stops_an_output_but_not_the_cache() {
+    use std::os::unix::fs::MetadataExt;
+    use std::os::unix::process::CommandExt;
+    let project = project();
+    // Root may write anywhere, so it hands over to a user who needs a copy of the program.
+    project.shell("cp \"$(command -v dirac-tex)\" program; chmod -R a+rX .; chmod a-w .").ok();
+    let is_root = fs::metadata(project.path("")).unwrap().uid() == 0;
+    let run = |words: &[&str]| {
+        let mut command = project.command(&[&["./program", "main.tex"], words].concat());
+        Project::spawn(if is_root { command.uid(65534) } else { &mut command }).finish()
+    };
+    let (printed, written) = (run(&[]), run(&["-o", "out.tex"]));
+    project.shell("chmod u+w .").ok();
+    assert!(printed.ok().stdout.starts_with("$1$"));
+    written.fails(2, "cannot write `out.tex`");
+    assert_whole(&project);
+}
+
+#[test]
 fn a_reader_sees_one_whole_output_while_builds_race() {
     let project =
         Project::new(&[("a.tex", &"a".repeat(2 << 20)), ("b.tex", &"b".repeat(1 << 20)), ("out.tex", "b")]);

@@ -108,6 +108,23 @@ impl Scanner<'_> {
         cursor.at += cursor.text[start..].iter().take(200).position(|&byte| byte == b'{')?;
         let (pattern, body) = (cursor.tokens(start..cursor.at), self.body(cursor)?);
         let is_plain = pattern.chunks(2).zip(1..=9).filter(|(pair, number)| matches!(pair, [hash, digit] if hash.is("#") && digit.text.parse() == Ok(*number))).count() * 2 == pattern.len();
+        let scope = if matches!(command, r"\gdef" | r"\xdef") { Scope::Global } else { scope };
+        // \def\bea#1\eea{…#1…} is the usual shorthand for align, which must see its own \end.
+        if let [hash, _, closer] = pattern.as_slice()
+            && hash.is("#")
+            && closer.text.starts_with('\\')
+            && let [before, [_, after @ ..]] = body.split(|token| token.is("#")).collect::<Vec<_>>()[..]
+            && self.shorthands.opens_formula(before)
+        {
+            for (name, body) in [(name, before), (&closer.text, after)] {
+                self.define(
+                    name,
+                    Definition::Macro(Arc::new(Macro { parameters: 0, default: None, body: body.to_vec() })),
+                    scope,
+                );
+            }
+            return Some(());
+        }
         let expands_now = matches!(command, r"\edef" | r"\xdef")
             && body.iter().any(|token| self.definitions.get(&token.text).is_some());
         let definition = match (is_plain, expands_now) {
@@ -117,11 +134,7 @@ impl Scanner<'_> {
                 Definition::Macro(Arc::new(Macro { parameters: pattern.len() / 2, default: None, body }))
             }
         };
-        self.define(
-            name,
-            definition,
-            if matches!(command, r"\gdef" | r"\xdef") { Scope::Global } else { scope },
-        );
+        self.define(name, definition, scope);
         Some(())
     }
 

@@ -60,6 +60,13 @@ impl Scanner<'_> {
                 b'$' => self.dollar(cursor, start),
                 b'\\' => {
                     cursor.at = command_end(cursor.text, start);
+                    // An @ is a letter in many commands, but a delimiter after these.
+                    if let Some(verbatim) = [&br"\verb@"[..], br"\lstinline@"]
+                        .iter()
+                        .find(|name| cursor.text[start..].starts_with(name))
+                    {
+                        cursor.at = start + verbatim.len() - 1;
+                    }
                     let name = str::from_utf8(&cursor.text[start..cursor.at]).unwrap_or_default();
                     match self.command(name, start, cursor) {
                         Ok(next) => owner = next,
@@ -153,7 +160,12 @@ impl Scanner<'_> {
                     cursor.skip(arguments, Cursor::name);
                     self.open_formula(Closer::Math, layout, cursor.span(start));
                 }
-                Some(Shorthand::Closes) => self.close(&Closer::Math, cursor.span(start)),
+                Some(Shorthand::Dollars(layout)) if !is_math => {
+                    self.open_formula(Closer::Math, layout, cursor.span(start))
+                }
+                Some(Shorthand::Closes | Shorthand::Dollars(_)) => {
+                    self.close(&Closer::Math, cursor.span(start))
+                }
                 Some(Shorthand::Wraps { before }) => {
                     cursor.optional();
                     cursor.skip(before, Cursor::name);

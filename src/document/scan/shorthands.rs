@@ -12,6 +12,8 @@ pub enum Shorthand {
         arguments: usize,
     },
     Closes,
+    /// `$` or `$$`, which open a formula or close one.
+    Dollars(Environment),
     /// Typesets as math the argument that follows `before` others in braces.
     Wraps {
         before: usize,
@@ -74,6 +76,9 @@ impl Shorthands {
         let shorthand = match self.effect(&definition.body) {
             // One that closes a formula and opens the next leaves the mode as it was.
             Effect { opens: Some(_), closes: true, .. } => None,
+            Effect { opens: Some(layout), .. } if definition.body.iter().any(|token| token.is("$")) => {
+                Some(Shorthand::Dollars(layout))
+            }
             Effect { opens: Some(layout), .. } => {
                 Some(Shorthand::Opens { layout, arguments: definition.parameters - optional })
             }
@@ -83,6 +88,10 @@ impl Shorthands {
                 .map(|before| Shorthand::Wraps { before }),
         };
         self.set(name, shorthand);
+    }
+
+    pub fn opens_formula(&self, tokens: &[Token]) -> bool {
+        self.effect(tokens).opens.is_some()
     }
 
     pub fn learn_environment(&mut self, name: &str, begin: &[Token]) {
