@@ -58,7 +58,6 @@ struct Splicer<'a> {
     line: (Span, usize),
     /// The dummies of results inside definitions, which may turn up in any formula.
     roaming: Vec<Dummies>,
-    roaming_names: String,
 }
 
 /// How a display that becomes a `split` is aligned.
@@ -84,7 +83,6 @@ impl Document {
             room,
             line: (Span::NOWHERE, 0),
             roaming: Vec::new(),
-            roaming_names: String::new(),
         };
         let mut formulas: Vec<Option<&Formula>> = vec![None; self.calls.len()];
         self.formulas.iter().for_each(|formula| formulas[formula.calls[0].call] = Some(formula));
@@ -306,13 +304,14 @@ impl<'a> Splicer<'a> {
         let letter = &calls[number].request.options.dummy;
         let at = pools.iter().position(|pool| pool.letter() == letter).unwrap_or_else(|| {
             let mut pool = Dummies::new(letter);
+            self.roaming.iter().for_each(|roaming| pool.start_after(roaming));
             let numbers =
                 formula.iter().flat_map(|formula| &formula.calls).map(|context| context.call).chain([number]);
             numbers
                 .flat_map(|number| calls[number].request.all_tokens())
                 .for_each(|tokens| pool.avoid(tokens));
             formula.into_iter().for_each(|formula| pool.avoid_numbered(&formula.numbered));
-            pool.avoid(&lex(self.roaming_names.as_bytes(), Span::NOWHERE));
+
             if calls[number].site == Site::Unknown {
                 let lines = self
                     .document
@@ -362,7 +361,6 @@ impl<'a> Splicer<'a> {
         let dummies = self.dummies(&mut pools, None, number);
         if is_unknown {
             self.roaming = pools;
-            self.roaming_names.extend(dummies.iter().map(String::as_str));
         }
         writer.push(open);
         writer.push(lead);

@@ -30,6 +30,13 @@ impl Dummies {
             .extend(letters.iter().filter(|(letter, _)| *letter == self.letter).map(|&(_, number)| number));
     }
 
+    /// Rules out all that `other` has handed out.
+    pub fn start_after(&mut self, other: &Self) {
+        if other.letter == self.letter {
+            self.last = self.last.max(other.last);
+        }
+    }
+
     pub fn take(&mut self, count: usize) -> Vec<String> {
         let next = |_| {
             self.last += 1;
@@ -47,9 +54,10 @@ pub type NumberedLetter = (SmolStr, usize);
 /// Every number that follows a possible dummy letter in `tokens`, however it is braced.
 pub fn numbered_letters(tokens: &[Token]) -> Vec<NumberedLetter> {
     let mut found = Vec::new();
-    let end = tokens.iter().rposition(|token| vocabulary::is_digit(&token.text)).unwrap_or(0);
-    for (at, letter) in tokens[..end].iter().enumerate() {
-        if letter.text.starts_with(|first: char| first == '\\' || first.is_ascii_lowercase()) {
+    for (at, [letter, next]) in tokens.array_windows().enumerate() {
+        if matches!(next.text.as_bytes(), b"_" | b"}" | [b'0'..=b'9'])
+            && matches!(letter.text.as_bytes(), [b'\\', ..] | [b'a'..=b'z'])
+        {
             let rest = tokens[at + 1..]
                 .iter()
                 .take(16)

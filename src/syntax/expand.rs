@@ -15,15 +15,32 @@ pub fn expand(
     definitions: &Definitions,
     slash: Option<&str>,
 ) -> Result<Vec<Token>, Diagnostic> {
+    expand_within(tokens, definitions, slash, limits::MACRO_EXPANSIONS)
+}
+
+/// For text whose expansion is only a help, such as the formula around a macro: gives up early.
+pub fn try_expand(tokens: Vec<Token>, definitions: &Definitions, slash: Option<&str>) -> Option<Vec<Token>> {
+    let most_expansions = 1000 + 10 * tokens.len();
+    expand_within(tokens, definitions, slash, most_expansions).ok()
+}
+
+fn expand_within(
+    tokens: Vec<Token>,
+    definitions: &Definitions,
+    slash: Option<&str>,
+    most_expansions: usize,
+) -> Result<Vec<Token>, Diagnostic> {
     if definitions.is_empty() || tokens.iter().all(|token| definitions.get(&token.text).is_none()) {
         return Ok(tokens);
     }
-    Expander { definitions, slash, expansions: 0, added: 0, verdicts: Vec::new() }.run(tokens)
+    Expander { definitions, slash, most_expansions, expansions: 0, added: 0, verdicts: Vec::new() }
+        .run(tokens)
 }
 
 struct Expander<'a> {
     definitions: &'a Definitions,
     slash: Option<&'a str>,
+    most_expansions: usize,
     expansions: usize,
     added: usize,
     /// For each built-in spelling that the author redefines, whether to follow the definition.
@@ -141,7 +158,7 @@ impl Expander<'_> {
         let uses = definition.body.iter().filter(|inner| inner.is("#")).count();
         self.expansions += 1;
         self.added += definition.body.len() + uses.max(1) * arguments.iter().map(Vec::len).max().unwrap_or(0);
-        if self.expansions > limits::MACRO_EXPANSIONS || self.added > limits::EXPANDED_TOKENS {
+        if self.expansions > self.most_expansions || self.added > limits::EXPANDED_TOKENS {
             return Err(runaway(token, self.expansions));
         }
         Ok(fill(&definition.body, &arguments, token))

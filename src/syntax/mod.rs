@@ -11,7 +11,7 @@ mod tree;
 pub mod vocabulary;
 
 pub use definitions::{Definition, Definitions, Macro, Scope};
-pub use expand::expand;
+pub use expand::{expand, try_expand};
 pub use lexer::{Gap, Token, append, group_end, lex, spell};
 pub use parser::{Dialect, parse_equation, parse_list};
 pub use scripts::{split_off_power, subscripted};

@@ -15,7 +15,7 @@ use crate::document::marks::{CALL, marks};
 use crate::document::{Format, Site};
 use crate::engine::numbered_letters;
 use crate::source::Span;
-use crate::syntax::{Gap, Token, expand, lex};
+use crate::syntax::{Gap, Token, lex, try_expand};
 
 /// How far down the stack a closer looks for its partner.
 const REACH: usize = 32;
@@ -213,8 +213,8 @@ impl Scanner<'_> {
                 .collect::<Vec<_>>()
         };
         if tokens.iter().any(|token| self.definitions.get(&token.text).is_some()) {
-            let expanded = expand(tokens.clone(), &self.definitions, self.options.slash.as_deref());
-            tokens = expanded.ok().filter(|expanded| calls(expanded) == calls(&tokens)).unwrap_or(tokens);
+            let expanded = try_expand(tokens.clone(), &self.definitions, self.options.slash.as_deref());
+            tokens = expanded.filter(|expanded| calls(expanded) == calls(&tokens)).unwrap_or(tokens);
         }
         let marks = marks(&tokens, |name| self.shorthands.environment(name));
         let has_dollars = tokens.first().is_some_and(|token| token.is("$"));

@@ -10,7 +10,7 @@ use crate::document::{Include, IncludeKind};
 use crate::limits;
 use crate::render::Width;
 use crate::source::{Source, Span, next_line};
-use crate::syntax::expand;
+use crate::syntax::try_expand;
 
 /// The room for a row in a column of a two-column page.
 const COLUMN_WIDTH: Width = 1950;
@@ -97,7 +97,7 @@ impl Scanner<'_> {
         let range = cursor.name()?;
         let written = cursor.str(range.clone());
         let name = if written.contains(['\\', '%']) {
-            let tokens = expand(cursor.tokens(range), &self.definitions, None).ok()?;
+            let tokens = try_expand(cursor.tokens(range), &self.definitions, None)?;
             tokens.iter().map(|token| token.text.as_str()).collect()
         } else {
             written.to_owned()

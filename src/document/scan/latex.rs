@@ -110,6 +110,12 @@ impl Scanner<'_> {
 
     fn dollar(&mut self, cursor: &mut Cursor, start: usize) {
         if !self.frames.mode().math {
+            // Most formulas are like $x^2$, with nothing in them to look at.
+            let end = cursor.at + plain_length(&cursor.text[cursor.at..]);
+            if end > cursor.at && cursor.text.get(end) == Some(&b'$') {
+                cursor.at = end + 1;
+                return;
+            }
             let (closer, layout) = if cursor.eat(b'$') {
                 (Closer::DoubleDollar, Environment::DISPLAY)
             } else {
