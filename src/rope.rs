@@ -14,35 +14,42 @@ pub struct Rope {
     length: usize,
 }
 
-#[derive(Clone, Debug)]
+/// A long result has two pieces per row, so they are kept small. Files and results are
+/// limited to well under 4 GiB, and so is what a rope copies from them.
+#[derive(Clone, Copy, Debug)]
 struct Piece {
-    /// An entry of `shared`, or `None` for `own`.
-    buffer: Option<u32>,
-    range: Range<usize>,
+    /// An entry of `shared`, or [`OWN`].
+    buffer: u32,
+    start: u32,
+    end: u32,
 }
+
+const OWN: u32 = u32::MAX;
 
 impl Rope {
     /// Shorter text is cheaper to copy than to refer to.
-    const SHARED_FROM: usize = 96;
+    const SHARED_FROM: usize = 64;
 
-    fn add(&mut self, buffer: Option<u32>, range: Range<usize>) {
+    #[inline]
+    fn add(&mut self, buffer: u32, range: Range<usize>) {
         self.length += range.len();
+        let (start, end) = (range.start as u32, range.end as u32);
         match self.pieces.last_mut() {
-            Some(last) if last.buffer == buffer && last.range.end == range.start => {
-                last.range.end = range.end
-            }
-            _ => self.pieces.push(Piece { buffer, range }),
+            Some(last) if last.buffer == buffer && last.end == start => last.end = end,
+            _ => self.pieces.push(Piece { buffer, start, end }),
         }
     }
 
+    #[inline]
     pub fn push(&mut self, bytes: impl AsRef<[u8]>) {
         let (start, bytes) = (self.own.len(), bytes.as_ref());
         if !bytes.is_empty() {
             self.own.extend_from_slice(bytes);
-            self.add(None, start..self.own.len());
+            self.add(OWN, start..self.own.len());
         }
     }
 
+    #[inline]
     pub fn push_shared(&mut self, bytes: &Arc<Vec<u8>>, range: Range<usize>) {
         if range.len() < Self::SHARED_FROM {
             return self.push(&bytes[range]);
@@ -50,16 +57,19 @@ impl Rope {
         if !self.shared.last().is_some_and(|last| Arc::ptr_eq(last, bytes)) {
             self.shared.push(Arc::clone(bytes));
         }
-        self.add(Some(self.shared.len() as u32 - 1), range);
+        self.add(self.shared.len() as u32 - 1, range);
     }
 
     pub fn append(&mut self, other: &Self) {
-        for Piece { buffer, range } in other.pieces.iter().cloned() {
-            match buffer {
-                Some(buffer) => self.push_shared(&other.shared[buffer as usize], range),
-                None => self.push(&other.own[range]),
-            }
+        if other.length < 16 * Self::SHARED_FROM {
+            return other.pieces().for_each(|piece| self.push(piece));
         }
+        let first = self.shared.len() as u32;
+        self.shared.extend(other.shared.iter().cloned().chain([Arc::new(other.own.clone())]));
+        let moved =
+            |piece: &Piece| Piece { buffer: first + piece.buffer.min(other.shared.len() as u32), ..*piece };
+        self.pieces.extend(other.pieces.iter().map(moved));
+        self.length += other.length;
     }
 
     pub fn len(&self) -> usize {
@@ -67,9 +77,9 @@ impl Rope {
     }
 
     pub fn pieces(&self) -> impl DoubleEndedIterator<Item = &[u8]> {
-        self.pieces.iter().map(|piece| {
-            &piece.buffer.map_or(&self.own, |buffer| &self.shared[buffer as usize])[piece.range.clone()]
-        })
+        let buffer =
+            |piece: &Piece| self.shared.get(piece.buffer as usize).map_or(&self.own, |shared| shared);
+        self.pieces.iter().map(move |piece| &buffer(piece)[piece.start as usize..piece.end as usize])
     }
 
     /// The bytes from the last to the first.

@@ -73,7 +73,10 @@ impl Cache {
     /// The answer for each key, where there is one.
     pub fn load(&self, keys: &[Key]) -> Vec<Option<Arc<Answer>>> {
         let wanted: foldhash::HashMap<Prefix, &Key> = keys.iter().map(|key| (prefix(key), key)).collect();
-        let mut found: foldhash::HashMap<Key, Arc<Answer>> = Default::default();
+        let mut found = foldhash::HashMap::<&Key, Arc<Answer>>::with_capacity_and_hasher(
+            wanted.len(),
+            Default::default(),
+        );
         let read = |prefix: Prefix, mut bytes: &[u8]| {
             let key = wanted[&prefix];
             let answer = match bytes.len() {
@@ -81,7 +84,7 @@ impl Cache {
                     .and_then(|(mut file, length)| record::read(key, length as usize, &mut file)),
                 length => record::read(key, length, &mut bytes),
             };
-            found.extend(answer.map(|answer| (*key, Arc::new(answer))));
+            found.extend(answer.map(|answer| (key, Arc::new(answer))));
             true
         };
         self.pack().and_then(|pack| pack.visit(|prefix| wanted.contains_key(prefix), read));

@@ -1,10 +1,9 @@
 //! One answer as bytes. `cache/README.md` describes the layout.
 
 use std::io::{self, Read, Write};
-use std::sync::Arc;
 
 use crate::engine::{Answer, Key};
-use crate::render::{Break, Typeset};
+use crate::render::{Break, Stretch, Typeset};
 
 /// The checksum, the key, a flag and four lengths.
 const HEAD_BYTES: usize = 4 + 32 + 1 + 4 * 4;
@@ -38,7 +37,7 @@ pub fn write(key: &Key, answer: &Answer, out: &mut impl Write) -> io::Result<()>
     }
     let parts: Vec<&[u8]> = [&head, &tables]
         .into_iter()
-        .chain(text.iter().map(|stretch| &**stretch))
+        .chain(text.iter().map(|stretch| &*stretch.bytes))
         .map(Vec::as_slice)
         .collect();
     out.write_all(&checksum(&parts))?;
@@ -88,7 +87,7 @@ pub fn read(key: &Key, length: usize, input: &mut impl Read) -> Option<Answer> {
     let is_sound = breaks.first()?.start == 0
         && breaks.is_sorted_by(|a, b| a.start < b.start)
         && (breaks.last()?.start as usize) < text.len();
-    let result = Typeset { text: vec![Arc::new(text)], breaks, dummies };
+    let result = Typeset { text: vec![Stretch::new(0, text)], breaks, dummies };
     is_sound.then_some(Answer {
         result,
         input: String::from_utf8(input.to_vec()).ok()?,

@@ -13,7 +13,7 @@ use crate::diagnostic::{Diagnostic, Message, locate};
 use crate::engine::{Command, Dummies, Options, Request};
 use crate::render::{LineTerms, Typeset};
 use crate::rope::Rope;
-use crate::source::{Sources, Span};
+use crate::source::Sources;
 
 /// How a result of several rows is printed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,8 +27,6 @@ pub enum LoneRows {
 pub struct Lone {
     pub request: Request,
     sources: Sources,
-    /// What a `\diraccheck` prints.
-    body: Span,
 }
 
 impl Lone {
@@ -39,9 +37,8 @@ impl Lone {
     fn part(text: &[u8], body: Range<usize>, command: Command, options: Options) -> Self {
         let mut sources = Sources::default();
         let span = sources.add("<expression>", None, text.to_vec()).span;
-        let request =
-            Request::new(command, &text[body.clone()], [span, span.part(body.clone())], Arc::new(options));
-        Self { request, sources, body: span.part(body) }
+        let request = Request::new(command, &text[body.clone()], [span, span.part(body)], Arc::new(options));
+        Self { request, sources }
     }
 
     /// `text` is an expression to simplify, or one whole macro.
@@ -74,7 +71,7 @@ impl Lone {
         let (mut outcomes, stats) = answer_all(&[&self.request], cache, &Progress::default());
         let answer = outcomes.remove(0).map_err(|fault| self.locate(fault))?;
         if self.request.command == Command::Check {
-            return Ok((self.sources.text(self.body).to_vec().into(), stats));
+            return Ok((self.sources.text(self.request.body).to_vec().into(), stats));
         }
         Ok((self.write(&answer.result, &answer.input, self.request.options.line_terms, rows), stats))
     }
@@ -82,7 +79,7 @@ impl Lone {
     /// `input` is the left-hand side, or empty.
     pub fn write(&self, result: &Typeset, input: &str, line_terms: LineTerms, style: LoneRows) -> Rope {
         let mut dummies = Dummies::new(&self.request.options.dummy);
-        self.request.all_tokens().for_each(|tokens| dummies.avoid(tokens));
+        self.request.tokens().iter().for_each(|tokens| dummies.avoid(tokens));
         let rows = result.rows(line_terms, [ROW_WIDTH; 2]);
         let is_aligned =
             if style == LoneRows::Bare { line_terms != LineTerms::Unlimited } else { rows.len() > 1 };

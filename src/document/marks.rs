@@ -8,6 +8,10 @@ use crate::syntax::{Token, group_end, spell, vocabulary};
 /// Stands for a macro among a formula's tokens. No lexer output starts like this.
 pub const CALL: &str = "\0call";
 
+pub fn is_call(token: &Token) -> bool {
+    token.text.starts_with(CALL)
+}
+
 /// Whether the reader can see where a pair of braces begins and ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Braces {
@@ -97,6 +101,7 @@ pub fn is_text_box(command: &str) -> bool {
 
 fn kind_of(text: &str) -> Kind {
     match text {
+        _ if vocabulary::is_latin(text) => Kind::Letter,
         "(" | "[" | r"\{" | r"\lbrace" | r"\lbrack" => Kind::OpenBracket,
         ")" | "]" | r"\}" | r"\rbrace" | r"\rbrack" => Kind::CloseBracket,
         "," | ";" | "." | ":" | r"\over" => Kind::Punctuation,
@@ -149,7 +154,7 @@ pub fn marks(
     let text_at = |at: usize| tokens.get(at).map_or("", |token| token.text.as_str());
     let short_group = |at: usize| {
         group_end(&tokens[..tokens.len().min(at + 200)], at)
-            .filter(|&end| !tokens[at..end].iter().any(|token| token.text.starts_with(CALL)))
+            .filter(|&end| !tokens[at..end].iter().any(is_call))
     };
     let (mut marks, mut groups) = (Vec::with_capacity(tokens.len()), Vec::<Group>::new());
     // The arguments that the last command still waits for, and what they look like.
@@ -231,7 +236,7 @@ pub fn marks(
             Kind::RowBreak if text_at(at) == "[" => {
                 let close = tokens[at..].iter().take(12).position(|token| token.is("]"));
                 at += close
-                    .filter(|&close| !tokens[at..at + close].iter().any(|token| token.text.starts_with(CALL)))
+                    .filter(|&close| !tokens[at..at + close].iter().any(is_call))
                     .map_or(0, |close| close + 1);
             }
             Kind::Script => (awaited, look) = (1, Braces::Visible),

@@ -104,9 +104,7 @@ impl Document {
 #[derive(Debug)]
 struct Call {
     request: Request,
-    /// What stands between `<` and `>`.
-    text: Span,
-    /// That text on one line, where Markdown would misread its line breaks.
+    /// A checked equation on one line, where Markdown would misread its line breaks.
     joined: Option<Vec<u8>>,
     site: Site,
 }

@@ -121,13 +121,15 @@ impl Writer<'_> {
         for piece in if is_boxed { [open, start] } else { [start, open] } {
             self.push(piece);
         }
+        // A dummy's name is at most this many times as long as its stand-in.
+        let growth = dummies.iter().map(|name| name.len().div_ceil(3)).max().unwrap_or(1);
         for (number, row) in rows.iter().enumerate() {
             let [reopen, suspend] = result.bracket_ends(row);
             if number > 0 {
                 self.push(&joints.between[usize::from(number > 1)]);
             }
             self.push(reopen);
-            self.terms(result, row.clone(), dummies);
+            self.terms(result, row.clone(), dummies, growth);
             self.push(suspend);
         }
         for piece in if is_boxed { [end, close] } else { [close, end] } {
@@ -135,9 +137,7 @@ impl Writer<'_> {
         }
     }
 
-    fn terms(&mut self, result: &Typeset, mut row: Row, dummies: &[String]) {
-        // A dummy's name is at most this many times as long as its stand-in.
-        let growth = dummies.iter().map(|name| name.len().div_ceil(3)).max().unwrap_or(1);
+    fn terms(&mut self, result: &Typeset, mut row: Row, dummies: &[String], growth: usize) {
         let first = row.start;
         while !row.is_empty() {
             if let Some(line_break) = self.line_break.filter(|_| self.line_load > LONGEST_LINE) {

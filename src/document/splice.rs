@@ -72,8 +72,9 @@ enum Alignment {
 impl Document {
     /// `answers` has one entry for each call.
     pub(super) fn splice(&self, answers: &[Arc<Answer>]) -> Result<Spliced<'_>, Vec<Diagnostic>> {
-        let edits =
+        let mut edits: Vec<Edit> =
             self.settings.iter().map(|&span| Edit { span, replacement: Replacement::Nothing }).collect();
+        edits.reserve(self.calls.len());
         let room = self.narrow.unwrap_or(ROW_WIDTH);
         let mut splicer = Splicer {
             document: self,
@@ -120,8 +121,11 @@ impl<'a> Splicer<'a> {
             line_load: if on_same_line { self.line.1 } else { 0 },
             line_break: self.is_latex().then_some("%\n"),
         };
-        let kept =
-            if call.request.command == Command::Check { Span { end: call.text.start, ..span } } else { span };
+        let kept = if call.request.command == Command::Check {
+            Span { end: call.request.body.start, ..span }
+        } else {
+            span
+        };
         if self.is_latex() {
             writer.rope.push(line_breaks(sources.text(kept)));
         }
@@ -134,7 +138,7 @@ impl<'a> Splicer<'a> {
     }
 
     fn checked_text(&self, call: &'a Call) -> &'a [u8] {
-        call.joined.as_deref().unwrap_or_else(|| self.document.sources.text(call.text))
+        call.joined.as_deref().unwrap_or_else(|| self.document.sources.text(call.request.body))
     }
 
     fn left_side(&self, number: usize) -> Option<&'a str> {
@@ -203,7 +207,9 @@ impl<'a> Splicer<'a> {
                 self.finish(call, writer);
                 continue;
             }
-            let mut joints = Joints::of(context, formula.rows[context.row].has_ampersand);
+            let has_ampersand = formula.rows[context.row].has_ampersand;
+            let mut joints =
+                if rows.len() > 1 { Joints::of(context, has_ampersand) } else { Joints::default() };
             writer.push(if context.needs_braces { "{" } else { "" });
             if let Some(input) = self.left_side(context.call) {
                 if context.left != Neighbour::Free || context.right != Neighbour::Free {
@@ -215,7 +221,7 @@ impl<'a> Splicer<'a> {
                         "set lhs=false for this macro",
                     ));
                 }
-                if joints.start == "{}&" && rows.len() > 1 {
+                if joints.start == "{}&" {
                     (relation, joints.start) = ("&", String::new());
                 }
                 writer.push(format!("{input} {}= ", std::mem::take(&mut relation)));
@@ -305,11 +311,14 @@ impl<'a> Splicer<'a> {
         let at = pools.iter().position(|pool| pool.letter() == letter).unwrap_or_else(|| {
             let mut pool = Dummies::new(letter);
             self.roaming.iter().for_each(|roaming| pool.start_after(roaming));
-            let numbers =
-                formula.iter().flat_map(|formula| &formula.calls).map(|context| context.call).chain([number]);
-            numbers
-                .flat_map(|number| calls[number].request.all_tokens())
-                .for_each(|tokens| pool.avoid(tokens));
+            let others = formula
+                .iter()
+                .flat_map(|formula| &formula.calls)
+                .map(|context| context.call)
+                .filter(|&other| other != number);
+            for number in others.chain([number]) {
+                calls[number].request.tokens().iter().for_each(|tokens| pool.avoid(tokens));
+            }
             formula.into_iter().for_each(|formula| pool.avoid_numbered(&formula.numbered));
 
             if calls[number].site == Site::Unknown {

@@ -3,6 +3,7 @@
 use super::evaluate::{Evaluated, Evaluator, Failure};
 use super::expr::Expr;
 use super::lower::{Lowering, Want};
+use super::request::Tokens;
 use super::survey::{Nature, Survey};
 use super::{Command, Options, Outcome, Request, indices};
 use crate::algebra::{Budget, Conventions, Kinematics, ScalarFault, SlotKind};
@@ -29,14 +30,10 @@ pub struct Program<'a> {
 }
 
 impl<'a> Program<'a> {
-    pub fn new(request: &'a Request) -> Outcome<Self> {
-        Self::with_names(request, Names::default())
-    }
-
-    /// Keeps the numbers of `names`, so that the value can be compared with another.
-    pub fn with_names(request: &'a Request, names: Names) -> Outcome<Self> {
+    /// New names are numbered after those in `names`.
+    pub fn new(request: &'a Request, [lists @ .., expression]: &Tokens, names: Names) -> Outcome<Self> {
         let (options, dialect) = (&*request.options, request.options.dialect());
-        let trees = parse_equation(&request.tokens, &dialect)?;
+        let trees = parse_equation(expression, &dialect)?;
         match (request.command, trees.get(1)) {
             (Command::Check, None) => {
                 return Err(Diagnostic::error(
@@ -54,8 +51,7 @@ impl<'a> Program<'a> {
             }
             _ => {}
         }
-        let [rules, vectors, scalars] = request
-            .lists
+        let [rules, vectors, scalars] = lists
             .each_ref()
             .map(|list| if list.is_empty() { Ok(Vec::new()) } else { parse_list(list, &dialect) });
         let mut rules = rules?;

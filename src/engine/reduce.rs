@@ -183,7 +183,7 @@ impl Reduced {
     /// The factor with which the single term that `request` reduces to occurs here; `None` if
     /// it reduces to several terms or to none.
     pub fn coefficient_of(&self, request: &Request) -> Outcome<Option<Number>> {
-        let other = Program::with_names(request, self.names.clone())?.reduce()?;
+        let other = request.reduce_with_names(&self.names)?;
         let mut terms = other
             .value
             .parts

@@ -1,5 +1,6 @@
 //! One macro's work, with nothing left to look up in its document.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use sha2::{Digest, Sha256};
@@ -7,7 +8,7 @@ use sha2::{Digest, Sha256};
 use super::program::Program;
 use super::{Options, Outcome, Reduced, check};
 use crate::diagnostic::Diagnostic;
-use crate::render::{Typeset, echo};
+use crate::render::{Names, Typeset, echo};
 use crate::source::Span;
 use crate::syntax::{Definitions, Gap, Token, expand, lex, parse_equation, vocabulary};
 
@@ -20,16 +21,20 @@ pub enum Command {
 
 pub type Key = [u8; 32];
 
+/// The values of `where`, `vectors` and `scalars`, and then the expression.
+pub(super) type Tokens = [Vec<Token>; 4];
+
 #[derive(Clone, Debug)]
 pub struct Request {
     pub command: Command,
     pub options: Arc<Options>,
-    /// The expression.
-    pub tokens: Vec<Token>,
-    /// The values of `where`, `vectors` and `scalars`.
-    pub(super) lists: [Vec<Token>; 3],
-    /// The whole macro.
+    /// The whole macro, and the expression in it.
     pub span: Span,
+    pub body: Span,
+    text: Box<[u8]>,
+    /// Kept only if the author's macros changed them. Tokens take many times the memory of
+    /// their text, and on a warm build touching that memory costs more than reading them again.
+    expanded: Option<Box<Tokens>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -43,29 +48,37 @@ pub struct Answer {
 }
 
 impl Request {
-    /// `text` is the expression, which stands at `text_span` within the macro at `span`.
-    pub fn new(command: Command, text: &[u8], [span, text_span]: [Span; 2], options: Arc<Options>) -> Self {
-        Self {
-            command,
-            tokens: lex(text, text_span),
-            lists: options.lists.each_ref().map(|list| list.to_vec()),
-            options,
-            span,
-        }
+    /// `text` is the expression, which stands at `body` within the macro at `span`.
+    pub fn new(command: Command, text: &[u8], [span, body]: [Span; 2], options: Arc<Options>) -> Self {
+        Self { command, options, span, body, text: text.into(), expanded: None }
+    }
+
+    pub fn tokens(&self) -> Cow<'_, Tokens> {
+        let as_written = || {
+            let [rules, vectors, scalars] = self.options.lists.each_ref().map(|list| list.to_vec());
+            Cow::Owned([rules, vectors, scalars, lex(&self.text, self.body)])
+        };
+        self.expanded.as_deref().map_or_else(as_written, Cow::Borrowed)
     }
 
     /// Expands the author's macros, in the expression and in the options.
-    pub fn expanded(mut self, definitions: &Definitions) -> Outcome<Self> {
-        for tokens in [&mut self.tokens].into_iter().chain(&mut self.lists) {
+    pub fn expanded(self, definitions: &Definitions) -> Outcome<Self> {
+        let tokens = (!definitions.is_empty()).then(|| self.tokens().into_owned());
+        let Some(mut lists) = tokens.filter(|lists| lists.iter().any(|list| definitions.apply_to(list)))
+        else {
+            return Ok(self);
+        };
+        for tokens in &mut lists {
             *tokens = expand(std::mem::take(tokens), definitions, self.options.slash.as_deref())
                 .map_err(|fault| fault.or_at(self.span))?;
-            tokens.shrink_to_fit();
         }
-        Ok(self)
+        Ok(Self { expanded: Some(Box::new(lists)), ..self })
     }
 
     pub fn check_syntax(&self) -> Outcome<()> {
-        self.with_enough_stack(|| parse_equation(&self.tokens, &self.options.dialect()).map(drop))
+        self.with_enough_stack(|[.., expression]| {
+            parse_equation(expression, &self.options.dialect()).map(drop)
+        })
     }
 
     /// For each request, a digest of all that its answer depends on, and of nothing else.
@@ -85,7 +98,7 @@ impl Request {
 
     fn write_for_key(&self, bytes: &mut Vec<u8>) {
         bytes.push(self.command as u8);
-        for tokens in self.lists.iter().chain([&self.tokens]) {
+        for tokens in self.tokens().iter() {
             // Neither separator can occur in UTF-8.
             bytes.push(0xff);
             for (at, token) in tokens.iter().enumerate() {
@@ -101,14 +114,9 @@ impl Request {
         }
     }
 
-    /// All the tokens that may name an index.
-    pub fn all_tokens(&self) -> impl Iterator<Item = &[Token]> {
-        self.lists.iter().chain([&self.tokens]).map(Vec::as_slice)
-    }
-
     pub fn answer(&self) -> Outcome<Answer> {
-        self.with_enough_stack(|| {
-            let program = Program::new(self)?;
+        self.with_enough_stack(|tokens| {
+            let program = Program::new(self, tokens, Names::default())?;
             if self.command == Command::Check {
                 let depends_on_epsilon = check::check(&program)?;
                 return Ok(Answer { result: Typeset::zero(), input: String::new(), depends_on_epsilon });
@@ -124,23 +132,30 @@ impl Request {
 
     /// The value, for callers that go on computing with it.
     pub fn reduce(&self) -> Outcome<Reduced> {
-        self.with_enough_stack(|| Program::new(self)?.reduce())
+        self.reduce_with_names(&Names::default())
+    }
+
+    /// Keeps the numbers of `names`, so that the value can be compared with another.
+    pub(super) fn reduce_with_names(&self, names: &Names) -> Outcome<Reduced> {
+        self.with_enough_stack(|tokens| Program::new(self, tokens, names.clone())?.reduce())
     }
 
     /// The parser and the lowering recurse once per bracket. A deeply nested expression gets a
     /// thread of its own, so that it is safe on whatever stack the caller has.
-    fn with_enough_stack<T: Send>(&self, work: impl Fn() -> Outcome<T> + Sync) -> Outcome<T> {
+    fn with_enough_stack<T: Send>(&self, work: impl Fn(&Tokens) -> Outcome<T> + Sync) -> Outcome<T> {
         const SHALLOW_TOKENS: usize = 100;
         const STACK_BYTES: usize = 64 << 20;
         let nests =
             |token: &&Token| token.text.len() > 1 || matches!(token.text.as_str(), "(" | "[" | "{" | "r");
+        let tokens = self.tokens();
+        let work = || work(&tokens);
         let is_shallow =
-            self.all_tokens().all(|tokens| tokens.iter().filter(nests).nth(SHALLOW_TOKENS).is_none());
+            tokens.iter().all(|tokens| tokens.iter().filter(nests).nth(SHALLOW_TOKENS).is_none());
         let outcome = if is_shallow {
             work()
         } else {
             std::thread::scope(|scope| {
-                match std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, &work) {
+                match std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work) {
                     Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
                     Err(error) => Err(Diagnostic::error(
                         self.span,

@@ -12,7 +12,7 @@ mod width;
 pub use coefficient::number_latex;
 pub use echo::echo;
 pub use names::{Label, Names, Spelling};
-pub use rows::{Break, LineTerms, Row, Typeset};
+pub use rows::{Break, LineTerms, Row, Stretch, Typeset};
 pub use sum::typeset;
 pub use width::{Width, width};
 

@@ -35,10 +35,27 @@ pub struct Break {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Stretch {
+    /// Its offset in the whole text.
+    pub start: usize,
+    pub bytes: Arc<Vec<u8>>,
+}
+
+impl Stretch {
+    pub fn new(start: usize, bytes: Vec<u8>) -> Self {
+        Self { start, bytes: Arc::new(bytes) }
+    }
+
+    fn end(&self) -> usize {
+        self.start + self.bytes.len()
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Typeset {
     /// The text in stretches of whole terms. Only a long result has more than one, and then
     /// they were rendered side by side.
-    pub text: Vec<Arc<Vec<u8>>>,
+    pub text: Vec<Stretch>,
     /// Never empty.
     pub breaks: Vec<Break>,
     /// The stand-ins for dummy indices that occur in the text, sorted.
@@ -51,7 +68,7 @@ pub type Row = Range<usize>;
 impl Typeset {
     pub fn zero() -> Self {
         Self {
-            text: vec![Arc::new(b"0".into())],
+            text: vec![Stretch::new(0, b"0".into())],
             breaks: vec![Break { start: 0, width: super::width(b"0") as u16, bracketed: false }],
             dummies: Vec::new(),
         }
@@ -67,11 +84,11 @@ impl Typeset {
 
     /// The first stretch, which for a single term is all.
     pub fn start(&self) -> &[u8] {
-        self.text.first().map_or(&[], |stretch| stretch)
+        self.text.first().map_or(&[], |stretch| &stretch.bytes)
     }
 
     pub fn len(&self) -> usize {
-        self.text.iter().map(|stretch| stretch.len()).sum()
+        self.text.last().map_or(0, Stretch::end)
     }
 
     pub fn whole(&self) -> Row {
@@ -133,14 +150,13 @@ impl Typeset {
     pub fn write_terms(&self, terms: Row, trim: bool, names: &[String], out: &mut Rope) {
         let (mut start, end) = (self.offset(terms.start), self.offset(terms.end));
         start += usize::from(trim && terms.start > 0);
-        let mut offset = 0;
-        for stretch in &self.text {
-            let own = start.saturating_sub(offset)..end.saturating_sub(offset).min(stretch.len());
-            offset += stretch.len();
-            match own {
-                _ if own.is_empty() => {}
-                _ if self.dummies.is_empty() => out.push_shared(stretch, own),
-                _ => self.write_with_dummies(&stretch[own], names, out),
+        let first = self.text.partition_point(|stretch| stretch.end() <= start);
+        for stretch in self.text[first..].iter().take_while(|stretch| stretch.start < end) {
+            let own = start.saturating_sub(stretch.start)..end.min(stretch.end()) - stretch.start;
+            if self.dummies.is_empty() {
+                out.push_shared(&stretch.bytes, own);
+            } else {
+                self.write_with_dummies(&stretch.bytes[own], names, out);
             }
         }
     }

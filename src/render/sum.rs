@@ -1,10 +1,9 @@
 //! A whole result: its terms, grouped by matrix or by denominator.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::term::{Piece, TermWriter};
-use super::{Appearance, Break, Style, Typeset, Width};
+use super::{Appearance, Break, Stretch, Style, Typeset, Width};
 use crate::algebra::{Bilinear, Kinematics, Overflow, Term, Value};
 use crate::{limits, parallel};
 
@@ -56,16 +55,15 @@ pub fn typeset(value: &Value, kinematics: &Kinematics, look: &Appearance) -> Res
     if length.into_inner() > limits::RESULT_BYTES {
         return Err(Overflow::Length);
     }
-    let (mut typeset, mut offset) = (
-        Typeset { text: Vec::new(), breaks: Vec::with_capacity(value.term_count()), dummies: Vec::new() },
-        0,
-    );
+    let mut typeset =
+        Typeset { text: Vec::new(), breaks: Vec::with_capacity(value.term_count()), dummies: Vec::new() };
     for stretch in rendered {
-        let (latex, breaks, dummies) = stretch?;
-        typeset.breaks.extend(breaks.into_iter().map(|term| Break { start: offset + term.start, ..term }));
+        let ((latex, breaks, dummies), offset) = (stretch?, typeset.len());
+        typeset
+            .breaks
+            .extend(breaks.into_iter().map(|term| Break { start: offset as u32 + term.start, ..term }));
         typeset.dummies.extend(dummies);
-        offset += latex.len() as u32;
-        typeset.text.push(Arc::new(latex.into_bytes()));
+        typeset.text.push(Stretch::new(offset, latex.into_bytes()));
     }
     typeset.dummies.sort_unstable();
     typeset.dummies.dedup();

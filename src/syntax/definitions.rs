@@ -71,6 +71,12 @@ impl Definitions {
         self.known.is_empty()
     }
 
+    /// Whether any of `tokens` has a definition.
+    pub fn apply_to(&self, tokens: &[Token]) -> bool {
+        !self.known.is_empty()
+            && tokens.iter().any(|token| token.text.starts_with('\\') && self.known.contains_key(&token.text))
+    }
+
     /// `certain` is false where only TeX can tell whether the definition takes effect. If it
     /// would change an earlier one, the macro's meaning is unknown from then on.
     pub fn define(&mut self, name: &str, mut definition: Definition, scope: Scope, certain: bool) {

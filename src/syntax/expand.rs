@@ -30,7 +30,7 @@ fn expand_within(
     slash: Option<&str>,
     most_expansions: usize,
 ) -> Result<Vec<Token>, Diagnostic> {
-    if definitions.is_empty() || tokens.iter().all(|token| definitions.get(&token.text).is_none()) {
+    if !definitions.apply_to(&tokens) {
         return Ok(tokens);
     }
     Expander { definitions, slash, most_expansions, expansions: 0, added: 0, verdicts: Vec::new() }

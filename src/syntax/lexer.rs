@@ -1,7 +1,9 @@
 //! Splits LaTeX into tokens as TeX does, and gives Unicode its LaTeX spelling.
 
+use std::ops::Range;
+
 use smol_str::SmolStr;
-use winnow::combinator::{alt, preceded};
+use winnow::combinator::{alt, dispatch, opt, peek};
 use winnow::error::EmptyError;
 use winnow::prelude::*;
 use winnow::stream::{LocatingSlice, Location};
@@ -20,7 +22,7 @@ pub enum Gap {
     Visible,
 }
 
-/// A command with its backslash, or one character.
+/// A command with its backslash, one character, or the name of an environment.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Token {
     pub text: SmolStr,
@@ -57,40 +59,46 @@ const ASCII: &str = {
 
 type Input<'a> = LocatingSlice<&'a [u8]>;
 
+#[derive(Clone)]
 enum Lexeme<'a> {
     Blank,
     Ascii(&'a [u8]),
     Other(&'a [u8]),
 }
 
+#[inline]
 fn lexeme<'a>(input: &mut Input<'a>) -> Result<Lexeme<'a>, EmptyError> {
-    let is_ascii = |byte: u8| byte.is_ascii();
-    let command = (
-        b'\\',
-        alt((
-            take_while(1.., |byte: u8| byte.is_ascii_alphabetic() || byte == b'@'),
-            take_while(0..=1, is_ascii),
-        )),
-    );
-    alt((
-        command.take().map(Lexeme::Ascii),
-        take_while(1.., |byte: u8| byte.is_ascii_whitespace()).map(|_| Lexeme::Blank),
-        preceded(b'%', take_till(0.., (b'\n', b'\r'))).map(|_| Lexeme::Blank),
-        any.verify(u8::is_ascii).take().map(Lexeme::Ascii),
-        (any, take_while(0..=3, 0x80..0xc0)).take().map(Lexeme::Other),
-    ))
+    let word = || take_while(1.., |byte: u8| byte.is_ascii_alphabetic() || byte == b'@');
+    dispatch! {peek(any);
+        b'\\' => (any, alt((word(), take_while(0..=1, ..0x80)))).take().map(Lexeme::Ascii),
+        b'%' => take_till(1.., (b'\n', b'\r')).value(Lexeme::Blank),
+        blank if u8::is_ascii_whitespace(&blank) => any.value(Lexeme::Blank),
+        ..0x80 => any.take().map(Lexeme::Ascii),
+        _ => (any, take_while(0..=3, 0x80..0xc0)).take().map(Lexeme::Other),
+    }
     .parse_next(input)
+}
+
+/// A name in braces. As one token, it halves the tokens of a typical display.
+fn environment_name<'a>(input: &mut Input<'a>) -> Result<[(&'a [u8], Range<usize>); 3], EmptyError> {
+    let name = take_while(2.., (b'a'..=b'z', b'A'..=b'Z', b'*'));
+    (b"{".with_span(), name.with_span(), b"}".with_span()).map(Into::into).parse_next(input)
 }
 
 /// The tokens of `text`, which stands at `span`. Bytes that are not UTF-8 become U+FFFD.
 pub fn lex(text: &[u8], span: Span) -> Vec<Token> {
+    let mut tokens = Vec::with_capacity(text.len().min(4096) / 2);
+    lex_into(text, span, &mut tokens);
+    tokens
+}
+
+pub fn lex_into(text: &[u8], whole: Span, tokens: &mut Vec<Token>) {
     let (mut input, mut gap) = (Input::new(text), Gap::None);
-    let mut tokens: Vec<Token> = Vec::with_capacity(text.len().min(4096) / 2);
     let mut in_script = None;
     loop {
         let start = input.current_token_start();
-        let Ok(found) = lexeme(&mut input) else { return tokens };
-        let span = span.part(start..input.current_token_start());
+        let Ok(found) = lexeme(&mut input) else { return };
+        let span = whole.part(start..input.current_token_start());
         let script = in_script.take();
         let text: SmolStr = match found {
             Lexeme::Blank => SmolStr::default(),
@@ -121,7 +129,16 @@ pub fn lex(text: &[u8], span: Span) -> Vec<Token> {
         if text.is_empty() {
             gap = Gap::Blank;
         } else {
+            let names_environment = text == r"\begin" || text == r"\end";
             tokens.push(Token { text, span, gap: std::mem::replace(&mut gap, Gap::None) });
+            if names_environment && let Ok(Some(parts)) = opt(environment_name).parse_next(&mut input) {
+                let text = |part| str::from_utf8(part).unwrap_or_default().into();
+                tokens.extend(parts.map(|(part, range)| Token {
+                    text: text(part),
+                    span: whole.part(range),
+                    gap: Gap::None,
+                }));
+            }
         }
     }
 }
@@ -158,7 +175,14 @@ pub fn append(latex: &mut String, more: &str) {
 
 /// Tokens as LaTeX again, on one line.
 pub fn spell(tokens: &[Token]) -> String {
-    let mut latex = String::new();
-    tokens.iter().for_each(|token| append(&mut latex, &token.text));
+    let mut latex = String::with_capacity(tokens.len());
+    let mut after_command = false;
+    for token in tokens {
+        if after_command && token.text.starts_with(|first: char| first.is_ascii_alphabetic()) {
+            latex.push(' ');
+        }
+        latex.push_str(&token.text);
+        after_command = vocabulary::is_control_word(&token.text);
+    }
     latex
 }

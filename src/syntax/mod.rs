@@ -12,7 +12,7 @@ pub mod vocabulary;
 
 pub use definitions::{Definition, Definitions, Macro, Scope};
 pub use expand::{expand, try_expand};
-pub use lexer::{Gap, Token, append, group_end, lex, spell};
+pub use lexer::{Gap, Token, append, group_end, lex, lex_into, spell};
 pub use parser::{Dialect, parse_equation, parse_list};
 pub use scripts::{split_off_power, subscripted};
 pub use tree::{Bracket, Factor, Height, Item, Node, NodeKind, Operator, Script, Summand, Symbol};

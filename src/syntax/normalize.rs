@@ -211,9 +211,7 @@ impl Normalizer {
                 group_end(&tokens[..tokens.len().min(8 * NAME_TOKENS)], start).map(|end| end + 1)
             }
             r"\begin" | r"\end" => {
-                let end = argument_end(tokens, 1)?;
-                matches!(name_of(&tokens[1..=end])?.as_str(), "split" | "aligned" | "gathered" | "multlined")
-                    .then_some(end + 1)
+                matches!(at(tokens, 2), "split" | "aligned" | "gathered" | "multlined").then_some(4)
             }
             _ => None,
         }

@@ -125,8 +125,7 @@ impl Scanner<'_> {
             }
             return Some(());
         }
-        let expands_now = matches!(command, r"\edef" | r"\xdef")
-            && body.iter().any(|token| self.definitions.get(&token.text).is_some());
+        let expands_now = matches!(command, r"\edef" | r"\xdef") && self.definitions.apply_to(&body);
         let definition = match (is_plain, expands_now) {
             (false, _) => Definition::Opaque("its parameters are delimited"),
             (true, true) => Definition::Opaque("it is made by \\edef from other macros"),

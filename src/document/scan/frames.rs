@@ -11,11 +11,11 @@ use smol_str::{SmolStr, format_smolstr};
 use super::Scanner;
 use crate::document::context::Formula;
 use crate::document::environments::Environment;
-use crate::document::marks::{CALL, marks};
+use crate::document::marks::{CALL, is_call, marks};
 use crate::document::{Format, Site};
 use crate::engine::numbered_letters;
 use crate::source::Span;
-use crate::syntax::{Gap, Token, lex, try_expand};
+use crate::syntax::{Gap, Token, lex_into, try_expand};
 
 /// How far down the stack a closer looks for its partner.
 const REACH: usize = 32;
@@ -197,7 +197,7 @@ impl Scanner<'_> {
         let mut tokens = Vec::with_capacity(64);
         for piece in &open.pieces {
             match *piece {
-                Piece::Source(span) => tokens.extend(lex(&self.markdown_aware_text(span), span)),
+                Piece::Source(span) => lex_into(&self.markdown_aware_text(span), span, &mut tokens),
                 Piece::Call(number, span) => {
                     tokens.push(Token { text: format_smolstr!("{CALL}{number}"), span, gap: Gap::None })
                 }
@@ -206,13 +206,9 @@ impl Scanner<'_> {
         // The author's macros may hide a sign, a row break or an index. If one of them drops or
         // repeats a call, the formula is taken as written.
         let calls = |tokens: &[Token]| {
-            tokens
-                .iter()
-                .filter(|token| token.text.starts_with(CALL))
-                .map(|token| token.span)
-                .collect::<Vec<_>>()
+            tokens.iter().filter(|token| is_call(token)).map(|token| token.span).collect::<Vec<_>>()
         };
-        if tokens.iter().any(|token| self.definitions.get(&token.text).is_some()) {
+        if self.definitions.apply_to(&tokens) {
             let expanded = try_expand(tokens.clone(), &self.definitions, self.options.slash.as_deref());
             tokens = expanded.filter(|expanded| calls(expanded) == calls(&tokens)).unwrap_or(tokens);
         }

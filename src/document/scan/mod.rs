@@ -144,7 +144,7 @@ impl Scanner<'_> {
                             .then(|| on_one_line(body));
                         self.frames
                             .interrupt(span, Some(self.document.calls.len()).filter(|_| site == Site::Math));
-                        self.document.calls.push(Call { request, text: body_span, joined, site });
+                        self.document.calls.push(Call { request, joined, site });
                     }
                     Err(fault) => faults.push(fault),
                 }
