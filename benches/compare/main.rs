@@ -82,7 +82,7 @@ fn documents(folder: &Path) {
     write(folder, "result.tex", &run(folder, &warm[0]).output());
     let [tex, own] = medians(
         [run(folder, &["pdflatex", "-interaction=batchmode", "result.tex"]), run(folder, &warm[0])],
-        5,
+        ROUNDS,
     );
     println!(
         "- warm build of 1 MB with 1,000 macros: {own:.1} ms, {:.2}% of pdflatex's {tex:.0} ms",

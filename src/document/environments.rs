@@ -1,5 +1,7 @@
 //! What the standard LaTeX environments mean for a macro inside them.
 
+use smol_str::SmolStr;
+
 /// How an environment takes further rows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Layout {
@@ -86,5 +88,19 @@ impl Layout {
     /// Whether rows are placed independently of one another.
     pub fn is_centred(self) -> bool {
         matches!(self, Self::Gather | Self::Multline)
+    }
+}
+
+/// The standard math environments, and those that the author has defined.
+#[derive(Debug, Default)]
+pub struct Environments(foldhash::HashMap<SmolStr, Environment>);
+
+impl Environments {
+    pub fn get(&self, name: &str) -> Option<Environment> {
+        Environment::named(name).or_else(|| self.0.get(name).copied())
+    }
+
+    pub fn define(&mut self, name: &str, environment: Environment) {
+        self.0.insert(name.into(), environment);
     }
 }

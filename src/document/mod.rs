@@ -11,6 +11,7 @@ mod marks;
 mod placement;
 mod scan;
 mod splice;
+mod written_formula;
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -86,7 +87,8 @@ pub struct Document {
     /// Each `\diracset`.
     settings: Vec<Span>,
     /// The formulas that hold a call.
-    formulas: Vec<context::Formula>,
+    formulas: Vec<written_formula::WrittenFormula>,
+    environments: environments::Environments,
     includes: Vec<Include>,
     /// Each picture of an imported file, and its path from the document's folder.
     graphics: Vec<(Span, String)>,

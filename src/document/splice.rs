@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::context::{Context, Formula, Neighbour, RowFacts, Rows, SplitPoints};
 use super::placement::{Joints, Writer, needs_brackets};
+use super::written_formula::WrittenFormula;
 use super::{Call, Document, Format, Site};
 use crate::diagnostic::Diagnostic;
 use crate::engine::{Answer, Command, Dummies};
@@ -85,11 +86,13 @@ impl Document {
             line: (Span::NOWHERE, 0),
             roaming: Vec::new(),
         };
-        let mut formulas: Vec<Option<&Formula>> = vec![None; self.calls.len()];
-        self.formulas.iter().for_each(|formula| formulas[formula.calls[0].call] = Some(formula));
+        let mut formulas: Vec<Option<&WrittenFormula>> = vec![None; self.calls.len()];
+        self.formulas.iter().for_each(|formula| {
+            formula.first_call().into_iter().for_each(|call| formulas[call] = Some(formula))
+        });
         for (number, call) in self.calls.iter().enumerate() {
             match formulas[number] {
-                Some(formula) => splicer.formula(formula),
+                Some(formula) => splicer.formula(&formula.analyse(self)),
                 None if call.site == Site::Math => {}
                 None => splicer.outside_math(number),
             }

@@ -58,6 +58,7 @@ const ASCII: &str = {
 };
 
 type Input<'a> = LocatingSlice<&'a [u8]>;
+type Located<'a> = (&'a [u8], Range<usize>);
 
 #[derive(Clone)]
 enum Lexeme<'a> {
@@ -80,7 +81,7 @@ fn lexeme<'a>(input: &mut Input<'a>) -> Result<Lexeme<'a>, EmptyError> {
 }
 
 /// A name in braces. As one token, it halves the tokens of a typical display.
-fn environment_name<'a>(input: &mut Input<'a>) -> Result<[(&'a [u8], Range<usize>); 3], EmptyError> {
+fn environment_name<'a>(input: &mut Input<'a>) -> Result<[Located<'a>; 3], EmptyError> {
     let name = take_while(2.., (b'a'..=b'z', b'A'..=b'Z', b'*'));
     (b"{".with_span(), name.with_span(), b"}".with_span()).map(Into::into).parse_next(input)
 }

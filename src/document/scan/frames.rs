@@ -3,19 +3,13 @@
 //! Real documents are not always balanced, so a closer also closes whatever was left open
 //! inside it, and one that matches nothing is ignored.
 
-use std::borrow::Cow;
-
-use smallvec::SmallVec;
-use smol_str::{SmolStr, format_smolstr};
+use smol_str::SmolStr;
 
 use super::Scanner;
-use crate::document::context::Formula;
 use crate::document::environments::Environment;
-use crate::document::marks::{CALL, is_call, marks};
+use crate::document::written_formula::{Piece, WrittenFormula};
 use crate::document::{Format, Site};
-use crate::engine::numbered_letters;
 use crate::source::Span;
-use crate::syntax::{Gap, Token, lex_into, try_expand};
 
 /// How far down the stack a closer looks for its partner.
 const REACH: usize = 32;
@@ -51,17 +45,10 @@ pub struct Frame {
     pub starts_formula: bool,
 }
 
-enum Piece {
-    Source(Span),
-    Call(usize, Span),
-}
-
 struct OpenFormula {
-    implied: Environment,
-    pieces: SmallVec<[Piece; 3]>,
+    written: WrittenFormula,
     /// Where the piece in progress starts; `None` within a text box.
     resumed: Option<u32>,
-    has_call: bool,
 }
 
 #[derive(Default)]
@@ -110,7 +97,7 @@ impl Frames {
         if let Some(formula) = self.formulas.last_mut()
             && let Some(start) = formula.resumed.take()
         {
-            formula.pieces.push(Piece::Source(Span { start, end: at.start.max(start) }));
+            formula.written.pieces.push(Piece::Source(Span { start, end: at.start.max(start) }));
         }
     }
 
@@ -125,8 +112,7 @@ impl Frames {
     pub fn interrupt(&mut self, span: Span, call: Option<usize>) {
         self.pause(span);
         if let Some((formula, call)) = self.formulas.last_mut().zip(call) {
-            formula.pieces.push(Piece::Call(call, span));
-            formula.has_call = true;
+            formula.written.pieces.push(Piece::Call(call, span));
         }
         self.resume(span.after());
     }
@@ -144,10 +130,15 @@ impl Scanner<'_> {
         self.frames.stack.push(frame);
     }
 
-    /// `implied` is the formula's layout, should its own tokens not show one.
     pub(super) fn open_formula(&mut self, closer: Closer, implied: Environment, opener: Span) {
         // Markdown renderers let a definition outlive its formula.
         let scoped = self.document.format == Format::Latex;
+        let written = WrittenFormula {
+            implied,
+            between_double_dollars: closer == Closer::DoubleDollar,
+            pieces: Default::default(),
+            expanded: None,
+        };
         self.open(
             Frame {
                 closer,
@@ -157,12 +148,7 @@ impl Scanner<'_> {
             },
             opener,
         );
-        self.frames.formulas.push(OpenFormula {
-            implied,
-            pieces: SmallVec::new(),
-            resumed: Some(opener.start),
-            has_call: false,
-        });
+        self.frames.formulas.push(OpenFormula { written, resumed: Some(opener.start) });
     }
 
     /// Closes the innermost frame that `closer` ends, whose text is at `span`.
@@ -181,8 +167,11 @@ impl Scanner<'_> {
         {
             if frame.starts_formula {
                 self.frames.pause(span.after());
-                if let Some(formula) = self.frames.formulas.pop().filter(|formula| formula.has_call) {
-                    self.analyse(formula, frame.closer == Closer::DoubleDollar);
+                if let Some(OpenFormula { mut written, .. }) = self.frames.formulas.pop()
+                    && written.first_call().is_some()
+                {
+                    written.expand(&self.document, &self.definitions, self.options.slash.as_deref());
+                    self.document.formulas.push(written);
                 }
             } else if !frame.mode.math {
                 self.frames.resume(span);
@@ -191,48 +180,5 @@ impl Scanner<'_> {
                 self.definitions.end_group();
             }
         }
-    }
-
-    fn analyse(&mut self, open: OpenFormula, in_dollars: bool) {
-        let mut tokens = Vec::with_capacity(64);
-        for piece in &open.pieces {
-            match *piece {
-                Piece::Source(span) => lex_into(&self.markdown_aware_text(span), span, &mut tokens),
-                Piece::Call(number, span) => {
-                    tokens.push(Token { text: format_smolstr!("{CALL}{number}"), span, gap: Gap::None })
-                }
-            }
-        }
-        // The author's macros may hide a sign, a row break or an index. If one of them drops or
-        // repeats a call, the formula is taken as written.
-        let calls = |tokens: &[Token]| {
-            tokens.iter().filter(|token| is_call(token)).map(|token| token.span).collect::<Vec<_>>()
-        };
-        if self.definitions.apply_to(&tokens) {
-            let expanded = try_expand(tokens.clone(), &self.definitions, self.options.slash.as_deref());
-            tokens = expanded.filter(|expanded| calls(expanded) == calls(&tokens)).unwrap_or(tokens);
-        }
-        let marks = marks(&tokens, |name| self.shorthands.environment(name));
-        let has_dollars = tokens.first().is_some_and(|token| token.is("$"));
-        let mut formula = Formula::analyse(numbered_letters(&tokens), &marks, open.implied);
-        if has_dollars && self.document.format == Format::Latex {
-            formula.replace_dollars(in_dollars.then(|| [marks[0].0.span, marks[marks.len() - 1].0.span]));
-        }
-        self.document.formulas.push(formula);
-    }
-
-    /// The text of a formula, without the `>` that start its lines in a Markdown quote.
-    fn markdown_aware_text(&self, span: Span) -> Cow<'_, [u8]> {
-        let mut text = Cow::from(self.document.sources.text(span));
-        if self.document.format == Format::Markdown {
-            let mut in_prefix = false;
-            for byte in text.to_mut() {
-                in_prefix = matches!(*byte, b'\n' | b'\r') || (in_prefix && b" \t>".contains(byte));
-                if in_prefix && *byte == b'>' {
-                    *byte = b' ';
-                }
-            }
-        }
-        text
     }
 }

@@ -186,7 +186,7 @@ impl Scanner<'_> {
     fn environment(&mut self, begins: bool, start: usize, cursor: &mut Cursor) -> Result<(), Stop> {
         let Some(name) = cursor.name().map(|range| cursor.str(range)) else { return Ok(()) };
         let (outer, span) = (self.frames.mode(), cursor.span(start));
-        let math = self.shorthands.environment(name).filter(|environment| environment.starts_math);
+        let math = self.shorthands.environments.get(name).filter(|environment| environment.starts_math);
         match (begins, math) {
             (true, _) if name == "document" => return Err(Stop::BeginDocument),
             (false, _) if name == "document" => return Err(Stop::EndDocument(start)),

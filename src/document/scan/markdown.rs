@@ -230,7 +230,7 @@ impl Scanner<'_> {
                     .map(|range| cursor.str(range).to_owned());
                 match environment.filter(|name| {
                     environments::is_verbatim(name)
-                        || self.shorthands.environment(name).is_some_and(|known| known.starts_math)
+                        || self.shorthands.environments.get(name).is_some_and(|known| known.starts_math)
                 }) {
                     Some(name) => text.find(format!(r"\end{{{name}}}").as_bytes(), whole)?,
                     None => {

@@ -70,7 +70,7 @@ pub fn scan(
     }
     scanner.document.includes.sort_by_key(|include| include.command);
     scanner.document.graphics.sort_by_key(|(span, _)| *span);
-    scanner.document
+    Document { environments: scanner.shorthands.environments, ..scanner.document }
 }
 
 impl Scanner<'_> {

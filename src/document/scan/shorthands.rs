@@ -2,7 +2,7 @@
 
 use smol_str::SmolStr;
 
-use crate::document::environments::Environment;
+use crate::document::environments::{Environment, Environments};
 use crate::syntax::{Macro, Token, group_end, spell};
 
 #[derive(Clone, Copy, Debug)]
@@ -23,7 +23,7 @@ pub enum Shorthand {
 #[derive(Default)]
 pub struct Shorthands {
     commands: foldhash::HashMap<SmolStr, Shorthand>,
-    environments: foldhash::HashMap<SmolStr, Environment>,
+    pub environments: Environments,
     verbatim: foldhash::HashSet<SmolStr>,
 }
 
@@ -46,10 +46,6 @@ impl Shorthands {
             r"\]" | r"\)" | r"\endequation" => Some(Shorthand::Closes),
             _ => self.commands.get(name).copied(),
         }
-    }
-
-    pub fn environment(&self, name: &str) -> Option<Environment> {
-        Environment::named(name).or_else(|| self.environments.get(name).copied())
     }
 
     pub fn is_verbatim(&self, name: &str) -> bool {
@@ -100,7 +96,7 @@ impl Shorthands {
             Environment::named(token.text.strip_prefix('\\')?).filter(|known| known.starts_math)
         });
         if let Some(environment) = self.effect(begin).opens.or(bare) {
-            self.environments.insert(name.into(), Environment { starts_math: true, ..environment });
+            self.environments.define(name, Environment { starts_math: true, ..environment });
         } else if begin.iter().any(|token| matches!(token.text.as_str(), r"\verbatim" | r"\comment")) {
             self.learn_verbatim(name);
         }
@@ -112,7 +108,7 @@ impl Shorthands {
             at += 1;
             let named = || {
                 group_end(&tokens[..tokens.len().min(at + 32)], at)
-                    .and_then(|end| self.environment(&spell(&tokens[at + 1..end])))
+                    .and_then(|end| self.environments.get(&spell(&tokens[at + 1..end])))
             };
             let step = match token.text.as_str() {
                 r"\begin" => named()

@@ -1,0 +1,90 @@
+//! A formula as the scan found it, before anyone has looked at its tokens.
+
+use std::borrow::Cow;
+
+use smallvec::SmallVec;
+use smol_str::format_smolstr;
+
+use super::context::Formula;
+use super::environments::Environment;
+use super::marks::{CALL, is_call, marks};
+use super::{Document, Format};
+use crate::engine::numbered_letters;
+use crate::source::Span;
+use crate::syntax::{Definitions, Gap, Token, lex_into, try_expand};
+
+#[derive(Debug)]
+pub enum Piece {
+    Source(Span),
+    Call(usize, Span),
+}
+
+#[derive(Debug)]
+pub struct WrittenFormula {
+    /// The formula's layout, should its own tokens not show one.
+    pub implied: Environment,
+    pub between_double_dollars: bool,
+    /// With the delimiters, and without the content of text boxes.
+    pub pieces: SmallVec<[Piece; 3]>,
+    /// The tokens, if the author's macros changed them.
+    pub expanded: Option<Vec<Token>>,
+}
+
+impl WrittenFormula {
+    pub fn first_call(&self) -> Option<usize> {
+        self.pieces
+            .iter()
+            .find_map(|piece| if let Piece::Call(number, _) = piece { Some(*number) } else { None })
+    }
+
+    fn tokens(&self, document: &Document) -> Vec<Token> {
+        let mut tokens = Vec::with_capacity(24);
+        for piece in &self.pieces {
+            match *piece {
+                Piece::Source(span) if document.format == Format::Markdown => {
+                    lex_into(&without_quote_marks(document.sources.text(span)), span, &mut tokens);
+                }
+                Piece::Source(span) => lex_into(document.sources.text(span), span, &mut tokens),
+                Piece::Call(number, span) => {
+                    tokens.push(Token { text: format_smolstr!("{CALL}{number}"), span, gap: Gap::None })
+                }
+            }
+        }
+        tokens
+    }
+
+    /// The author's macros may hide a sign, a row break or an index. If one of them drops or
+    /// repeats a call, the formula is taken as written.
+    pub fn expand(&mut self, document: &Document, definitions: &Definitions, slash: Option<&str>) {
+        let tokens = (!definitions.is_empty()).then(|| self.tokens(document));
+        let Some(tokens) = tokens.filter(|tokens| definitions.apply_to(tokens)) else { return };
+        let calls = |tokens: &[Token]| {
+            tokens.iter().filter(|token| is_call(token)).map(|token| token.span).collect::<Vec<_>>()
+        };
+        let written = calls(&tokens);
+        self.expanded = try_expand(tokens, definitions, slash).filter(|expanded| calls(expanded) == written);
+    }
+
+    pub fn analyse(&self, document: &Document) -> Formula {
+        let tokens =
+            self.expanded.as_deref().map_or_else(|| Cow::Owned(self.tokens(document)), Cow::Borrowed);
+        let marks = marks(&tokens, |name| document.environments.get(name));
+        let mut formula = Formula::analyse(numbered_letters(&tokens), &marks, self.implied);
+        if tokens.first().is_some_and(|token| token.is("$")) && document.format == Format::Latex {
+            formula.replace_dollars(
+                self.between_double_dollars.then(|| [marks[0].0.span, marks[marks.len() - 1].0.span]),
+            );
+        }
+        formula
+    }
+}
+
+/// Blanks out the `>` that start the lines of a Markdown quote.
+fn without_quote_marks(text: &[u8]) -> Vec<u8> {
+    let mut in_prefix = false;
+    let blanked = |&byte: &u8| {
+        in_prefix = matches!(byte, b'\n' | b'\r') || (in_prefix && b" \t>".contains(&byte));
+        if in_prefix && byte == b'>' { b' ' } else { byte }
+    };
+    text.iter().map(blanked).collect()
+}
