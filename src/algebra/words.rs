@@ -300,7 +300,10 @@ pub(super) fn trace(factors: &[Poly], budget: &Budget) -> Result<Option<Poly>, O
 fn like_terms_possible(words: &[(Word, Poly)]) -> bool {
     let mut sets: Vec<_> = words.iter().map(|(word, _)| (word.gamma5, letter_set(word))).collect();
     let irregular = words.iter().zip(&sets).any(|((word, coefficient), (_, set))| {
-        set.len() < word.length || coefficient.monomials().any(|monomial| monomial.slots().next().is_some())
+        set.len() < word.length
+            || coefficient
+                .monomials()
+                .any(|monomial| monomial.slots().next().is_some() || !monomial.denominators().is_empty())
     });
     sets.sort_unstable();
     irregular || sets.windows(2).any(|pair| pair[0] == pair[1])

@@ -64,6 +64,8 @@ pub enum Failure {
     Typesetting(String),
     /// A file or a program is out of reach.
     Io(String),
+    /// Standard output was closed, as by `head`. The run ends, but not as a failure.
+    ReaderLeft,
     Interrupted,
 }
 
@@ -201,12 +203,9 @@ impl From<Diagnostic> for Stopped {
     }
 }
 
-/// A reader that has left, such as `head`, is no failure.
 pub fn print(text: &Rope) -> Result<(), Failure> {
-    match text.write_to(&mut io::stdout().lock()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Failure::Io(format!("cannot write to standard output: {error}")))
-        }
-        _ => Ok(()),
-    }
+    text.write_to(&mut io::stdout().lock()).map_err(|error| match error.kind() {
+        io::ErrorKind::BrokenPipe => Failure::ReaderLeft,
+        _ => Failure::Io(format!("cannot write to standard output: {error}")),
+    })
 }

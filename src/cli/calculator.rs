@@ -9,7 +9,7 @@ use rustyline::error::ReadlineError;
 use super::progress;
 use super::report::{Reporter, Status};
 use super::settings::{self, Settings};
-use crate::build;
+use crate::build::{self, Failure};
 use crate::document::{Lone, LoneRows};
 use crate::engine::Options;
 
@@ -49,7 +49,7 @@ pub fn dirac() -> ExitCode {
         Err(problem) => return reporter.usage(&problem).into(),
     };
     match args.expression {
-        Some(expression) => calculator.evaluate(expression.as_bytes()),
+        Some(expression) => calculator.evaluate(expression.as_bytes()).unwrap_or(Status::Done),
         None if io::stdin().is_terminal() => calculator.interact(),
         None => calculator.read_piped(),
     }
@@ -57,25 +57,27 @@ pub fn dirac() -> ExitCode {
 }
 
 impl Calculator {
-    fn evaluate(&self, text: &[u8]) -> Status {
+    /// `None` if nobody reads the results any more.
+    fn evaluate(&self, text: &[u8]) -> Option<Status> {
         let answer = |lone: Lone| progress::shown(|_| lone.answer(LoneRows::Bare, None));
         match Lone::new(text, self.options.clone()).and_then(answer) {
             Ok((mut result, _)) => {
                 result.push("\n");
-                self.reporter.outcome(&build::print(&result))
+                let printed = build::print(&result);
+                (!matches!(printed, Err(Failure::ReaderLeft))).then(|| self.reporter.outcome(&printed))
             }
-            Err(messages) => self.reporter.faults(&messages),
+            Err(messages) => Some(self.reporter.faults(&messages)),
         }
     }
 
-    /// `None` for `quit`.
+    /// `None` at the end of the session.
     fn line(&mut self, line: &[u8]) -> Option<Status> {
         let line = line.strip_prefix(b"\xef\xbb\xbf").unwrap_or(line).trim_ascii();
         Some(match line {
             b"quit" => return None,
             [] | [b'%', ..] => Status::Done,
             [b'#', ..] => self.set(&String::from_utf8_lossy(line)),
-            _ => self.evaluate(line),
+            _ => self.evaluate(line)?,
         })
     }
 

@@ -56,7 +56,7 @@ impl Reporter {
 
     pub fn outcome<T>(self, outcome: &Result<T, Failure>) -> Status {
         match outcome {
-            Ok(_) => Status::Done,
+            Ok(_) | Err(Failure::ReaderLeft) => Status::Done,
             Err(Failure::Faults) => Status::Fault,
             Err(Failure::Typesetting(words)) => {
                 say(&format!("error: {}", words.lines().map(printable).collect::<Vec<_>>().join("\n")));

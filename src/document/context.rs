@@ -17,6 +17,8 @@ pub enum Neighbour {
     Times,
     Factor,
     Numeral,
+    /// A factor across a row break. Beside a result with `lhs`, it is another equation.
+    OtherRow,
     /// A division, a script, or a command that acts on one factor.
     Operator,
 }
@@ -144,7 +146,7 @@ impl Formula {
                         formula.rows[top.first_row].indent = formula.rows[top.first_row].indent.max(left);
                     }
                 }
-                Kind::RowBreak if top.depth == 0 => {
+                Kind::RowBreak { .. } if top.depth == 0 => {
                     (top.row, top.ampersands, top.numbered) = (formula.rows.len(), 0, false);
                     formula.rows.push(RowFacts::default());
                     owners.push(top.first_row);
@@ -210,8 +212,9 @@ fn neighbour<'a>(
 ) -> Neighbour {
     let layout = level.environment.layout;
     // Past a row break or a wide space, only an explicit operator still binds.
-    let (mut distant, mut ampersands) = (false, level.ampersands);
-    for (mark, argument) in marks {
+    let (mut distant, mut spaced, mut other_row, mut ampersands) = (false, false, false, level.ampersands);
+    let mut marks = marks.peekable();
+    while let Some((mark, argument)) = marks.next() {
         let found = match (mark.kind, leftwards) {
             (Kind::Space | Kind::Label | Kind::Numbering | Kind::Left | Kind::Right, _) => continue,
             (Kind::OpenBrace(Braces::Transparent), true) | (Kind::CloseBrace(Braces::Transparent), false) => {
@@ -222,10 +225,13 @@ fn neighbour<'a>(
                 continue;
             }
             (Kind::WideSpace, _) => {
-                distant |= mark.width > 100 && layout != Layout::Split && layout != Layout::Multline;
+                // At the start of a row, a space only indents.
+                distant |=
+                    mark.width > 100 && !other_row && layout != Layout::Split && layout != Layout::Multline;
+                spaced = true;
                 continue;
             }
-            (Kind::Ampersand | Kind::RowBreak, _) if layout == Layout::Cells => Neighbour::Free,
+            (Kind::Ampersand | Kind::RowBreak { .. }, _) if layout == Layout::Cells => Neighbour::Free,
             (Kind::Ampersand, _) => {
                 // Every second & of an `align` separates two equations.
                 ampersands += usize::from(!leftwards);
@@ -233,28 +239,34 @@ fn neighbour<'a>(
                 ampersands = ampersands.saturating_sub(usize::from(leftwards));
                 continue;
             }
-            (Kind::RowBreak, _) => {
-                distant |= !matches!(layout, Layout::Split | Layout::Multline);
+            (Kind::RowBreak { continued }, _) => {
+                distant = !continued && !matches!(layout, Layout::Split | Layout::Multline);
+                (other_row, ampersands) = (true, if leftwards { ampersands } else { 0 });
                 continue;
             }
             // The sign of x^+ or x^- is no operator.
             (_, true) if argument.is_some() && !matches!(mark.kind, Kind::OpenBrace(_)) => Neighbour::Factor,
             (Kind::Begin(_) | Kind::OpenBracket | Kind::OpenBrace(Braces::Visible), true) => Neighbour::Free,
             (
-                Kind::End
-                | Kind::CloseBracket
-                | Kind::CloseBrace(Braces::Visible)
-                | Kind::EquationNumber
-                | Kind::Text,
+                Kind::End | Kind::CloseBracket | Kind::CloseBrace(Braces::Visible) | Kind::EquationNumber,
                 false,
             ) => Neighbour::Free,
             (Kind::Relation | Kind::Punctuation, _) => Neighbour::Free,
+            // Text right after a result may be its unit.
+            (Kind::Text, false) if spaced => Neighbour::Free,
+            // As in \overset{!}{=}.
+            (Kind::CloseBrace(Braces::Unknown), true)
+                if marks.peek().is_some_and(|(inner, _)| inner.kind == Kind::Relation) =>
+            {
+                Neighbour::Free
+            }
             (Kind::Plus, _) => Neighbour::Plus,
             (Kind::Minus, _) => Neighbour::Minus,
             (Kind::Times, _) | (Kind::Divide, false) => Neighbour::Times,
             (Kind::Divide | Kind::OpenBrace(_), true)
             | (Kind::CloseBrace(_) | Kind::Script | Kind::Postfix, false) => Neighbour::Operator,
             _ if distant => Neighbour::Free,
+            _ if other_row => Neighbour::OtherRow,
             (Kind::Operator | Kind::TakesArgument, true) => Neighbour::Operator,
             (Kind::Numeral, _) => Neighbour::Numeral,
             _ => Neighbour::Factor,
@@ -279,7 +291,7 @@ fn split_points(marks: &[(Mark, Option<Braces>)]) -> Option<SplitPoints> {
             Kind::Begin(Environment { layout: Layout::Split, .. })
             | Kind::Numbering
             | Kind::EquationNumber => return None,
-            Kind::RowBreak | Kind::Ampersand if depth == 0 => return None,
+            Kind::RowBreak { .. } | Kind::Ampersand if depth == 0 => return None,
             Kind::Begin(_) | Kind::OpenBrace(_) | Kind::Left => depth += 1,
             Kind::End | Kind::CloseBrace(_) | Kind::Right => depth = depth.checked_sub(1)?,
             Kind::Call(_) => call_seen = true,

@@ -55,7 +55,10 @@ pub enum Kind {
     Operator,
     Text,
     Ampersand,
-    RowBreak,
+    /// `continued` if the next row starts with `&` and has no relation, so is no new equation.
+    RowBreak {
+        continued: bool,
+    },
     Space,
     WideSpace,
     Label,
@@ -112,7 +115,7 @@ fn kind_of(text: &str) -> Kind {
         "^" | "_" => Kind::Script,
         "'" | "!" => Kind::Postfix,
         "&" => Kind::Ampersand,
-        r"\\" | r"\cr" => Kind::RowBreak,
+        r"\\" | r"\cr" => Kind::RowBreak { continued: false },
         r"\left" => Kind::Left,
         r"\right" => Kind::Right,
         r"\qquad" | r"\quad" => Kind::WideSpace,
@@ -233,7 +236,7 @@ pub fn marks(
             {
                 at = short_group(at + usize::from(text_at(at) == "*")).map_or(at, |end| end + 1);
             }
-            Kind::RowBreak if text_at(at) == "[" => {
+            Kind::RowBreak { .. } if text_at(at) == "[" => {
                 let close = tokens[at..].iter().take(12).position(|token| token.is("]"));
                 at += close
                     .filter(|&close| !tokens[at..at + close].iter().any(is_call))
@@ -266,5 +269,22 @@ pub fn marks(
         };
         marks.push((mark, argument));
     }
+    note_continued_rows(&mut marks);
     marks
+}
+
+fn note_continued_rows(marks: &mut [(Mark, Option<Braces>)]) {
+    let (mut has_relation, mut starts_with_ampersand) = (false, false);
+    for (mark, _) in marks.iter_mut().rev() {
+        match &mut mark.kind {
+            Kind::RowBreak { continued } => {
+                *continued = std::mem::take(&mut starts_with_ampersand) & !std::mem::take(&mut has_relation)
+            }
+            Kind::Label | Kind::Numbering | Kind::Space => {}
+            kind => {
+                (has_relation, starts_with_ampersand) =
+                    (has_relation || *kind == Kind::Relation, *kind == Kind::Ampersand)
+            }
+        }
+    }
 }

@@ -20,7 +20,7 @@ pub fn needs_brackets(result: &Typeset, left: Neighbour, right: Neighbour) -> bo
     let on_the_left = match left {
         Free => false,
         _ if result.is_negative() => true,
-        Factor | Numeral => starts_with_numeral,
+        Factor | Numeral | OtherRow => starts_with_numeral,
         Operator => !is_number || matches!(right, Factor | Numeral),
         Plus | Minus | Times => false,
     };

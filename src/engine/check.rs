@@ -2,10 +2,12 @@
 
 use super::evaluate::{Evaluated, Failure};
 use super::program::Program;
-use super::{Outcome, Reduced};
+use super::{Dummies, Outcome, Reduced};
 use crate::algebra::{self, Budget, Conventions, IRREDUNDANT_TERMS, Value};
 use crate::diagnostic::Diagnostic;
 use crate::rope::Rope;
+use crate::source::Span;
+use crate::syntax::lex;
 
 /// How many terms of a difference a message shows.
 const SHOWN_TERMS: usize = 12;
@@ -66,10 +68,8 @@ fn first_difference(program: &Program, conventions: Conventions) -> Evaluated<Op
 fn shown(difference: Reduced, program: &Program) -> Outcome<String> {
     let typeset = difference.typeset(program.options)?;
     let (terms, mut text) = (0..typeset.breaks.len().min(SHOWN_TERMS), Rope::default());
-    let mut dummies = super::Dummies::new(&program.options.dummy);
-    program.names.indices.iter().for_each(|(name, _)| {
-        dummies.avoid(&crate::syntax::lex(name.as_bytes(), crate::source::Span::NOWHERE))
-    });
+    let mut dummies = Dummies::new(&program.options.dummy);
+    program.names.indices.iter().for_each(|(name, _)| dummies.avoid(&lex(name.as_bytes(), Span::NOWHERE)));
     typeset.write_terms(terms.clone(), false, &dummies.take(typeset.dummies.len()), &mut text);
     let more = typeset.breaks.len() - terms.len();
     Ok(if more == 0 {

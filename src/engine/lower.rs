@@ -1,20 +1,19 @@
 //! From the tree as written to an [`Expr`]: numbers every name and validates every index.
 
 use num_bigint::BigInt;
-use smol_str::SmolStr;
 
 use super::Outcome;
 use super::expr::Expr;
-use super::indices::{self, Index, IndexName, Use};
+use super::indices::{self, Index, Use};
 use super::product::Sequence;
-use super::reading::{Meaning, exponent};
+use super::reading::exponent;
 use super::survey::{Nature, Survey};
-use crate::algebra::{Atom, Basis, Chirality, Number, Poly, SIGNATURE, Slot};
+use crate::algebra::{Basis, Number, Poly, Slot};
 use crate::diagnostic::Diagnostic;
 use crate::limits;
-use crate::render::{Label, Mode, Names, Spelling};
+use crate::render::{Mode, Names, Spelling};
 use crate::source::Span;
-use crate::syntax::{Bracket, Height, Node, NodeKind, Script, Summand, Symbol, vocabulary};
+use crate::syntax::{Bracket, Node, NodeKind, Script, Summand, vocabulary};
 
 /// What a node has to be in its place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -201,177 +200,14 @@ impl Lowering<'_> {
         };
         Ok(Lowered { expr, is_loose: false, ..lowered })
     }
-
-    /// Appends a symbol to a product.
-    pub(super) fn symbol(
-        &mut self,
-        symbol: &Symbol,
-        span: Span,
-        want: Want,
-        sequence: &mut Sequence,
-    ) -> Outcome<()> {
-        let (meaning, mut power) = self.survey.read(symbol, span)?;
-        if want == Want::Vector
-            && (power.is_some() || !matches!(meaning, Meaning::Named(_) | Meaning::BareGamma))
-        {
-            return Err(not_a_vector(span));
-        }
-        let is_matrix = matches!(
-            meaning,
-            Meaning::Gamma5(_)
-                | Meaning::Projector(_)
-                | Meaning::BareGamma
-                | Meaning::Gamma(_)
-                | Meaning::Sigma(_)
-        );
-        let leaf = |basis, slots: &[Slot]| Expr::Leaf(Poly::matrix(basis, slots));
-        let expr = match meaning {
-            Meaning::Imaginary => {
-                if symbol.head == r"\mathrm{i}" {
-                    self.spelling.imaginary.get_or_insert_with(|| symbol.head.clone());
-                }
-                Expr::number(Number::I)
-            }
-            Meaning::UnitMatrix => Expr::number(Number::ONE),
-            Meaning::Gamma5(height) => {
-                self.spelling.gamma5.get_or_insert(height);
-                leaf(Basis::Pseudo, &[])
-            }
-            Meaning::Projector(chirality) => {
-                let half = |sign| Number::new(sign, 0, 2);
-                let gamma5 = Poly::matrix(Basis::Pseudo, &[])
-                    .scaled(&half(if chirality == Chirality::Left { -1 } else { 1 }));
-                Expr::Sum(vec![Expr::number(half(1)), Expr::Leaf(gamma5)])
-            }
-            Meaning::BareGamma if want == Want::Vector => leaf(Basis::Vector, &[Slot::BARE]),
-            Meaning::BareGamma => {
-                return Err(Diagnostic::error(
-                    span,
-                    r"`\gamma` has no index",
-                    r"write \gamma^\mu, \gamma^5 or \gamma\cdot p",
-                ));
-            }
-            Meaning::Gamma(indices) => match self.slots(&indices, sequence)?[..] {
-                [slot] => leaf(Basis::Vector, &[slot]),
-                ref slots => self.antisymmetric_gammas(slots, sequence, span)?,
-            },
-            Meaning::Sigma(indices) => leaf(Basis::Tensor, &self.tensor_slots::<2>(&indices, sequence)?),
-            Meaning::Metric(indices) => {
-                if symbol.head != r"\delta" {
-                    self.spelling.metric.get_or_insert_with(|| symbol.head.clone());
-                }
-                let slots = self.slots(&indices, sequence)?;
-                Expr::Leaf(Poly::metric(slots[0], slots[1]))
-            }
-            Meaning::Epsilon(indices) => {
-                self.spelling.epsilon.get_or_insert_with(|| symbol.head.clone());
-                Expr::Epsilon(self.tensor_slots(&indices, sequence)?)
-            }
-            Meaning::Indexed(label, index) => {
-                Expr::Leaf(Poly::metric(self.vector(&label, span)?, self.slot(&index, sequence)?))
-            }
-            Meaning::Named(label) if want == Want::Vector => {
-                Expr::Leaf(Poly::metric(self.vector(&label, span)?, Slot::BARE))
-            }
-            Meaning::Named(label) if self.survey.vectors.contains(&label) => {
-                let vector = Expr::Leaf(Poly::metric(self.vector(&label, span)?, Slot::BARE));
-                vector_power(vector, power.take().ok_or_else(|| bare_vector(&label, span))?, span)?
-            }
-            Meaning::Named(label) => {
-                self.survey.check_scalar(&label, power, sequence.has_matrix, span)?;
-                let atom = Atom::symbol(number_in(&mut self.names.symbols, &label));
-                Expr::Leaf(Poly::atom(atom.ok_or_else(|| too_many("scalars", Atom::SYMBOLS, span))?))
-            }
-        };
-        sequence.has_matrix |= is_matrix;
-        sequence.push_symbol(
-            power.into_iter().fold(expr, |base, power| Expr::Power(Box::new(base), power, span)),
-        );
-        Ok(())
-    }
-
-    fn vector(&mut self, label: &Label, span: Span) -> Outcome<Slot> {
-        self.survey.check_vector(label, span)?;
-        Slot::vector(number_in(&mut self.names.vectors, label))
-            .ok_or_else(|| too_many("vectors", Slot::VECTORS, span))
-    }
-
-    pub(super) fn index_slot(&mut self, name: &SmolStr, span: Span) -> Outcome<Slot> {
-        let indices = &mut self.names.indices;
-        let number = indices.iter().position(|(known, _)| known == name).unwrap_or_else(|| {
-            indices.push((name.clone(), Height::Upper));
-            indices.len() - 1
-        });
-        Slot::index(number).ok_or_else(|| too_many("indices", Slot::INDICES, span))
-    }
-
-    fn slot(&mut self, index: &Index, sequence: &mut Sequence) -> Outcome<Slot> {
-        let slot = match &index.name {
-            &IndexName::Component(axis) => {
-                self.names.components[axis].get_or_insert(index.height);
-                // The slot picks the upper component.
-                if index.height == Height::Lower && SIGNATURE[axis] < 0 {
-                    sequence.factors.push(Expr::number(Number::integer(SIGNATURE[axis])));
-                }
-                Slot::component(axis)
-            }
-            IndexName::Letter(name) => {
-                let slot = self.index_slot(name, index.span)?;
-                sequence.uses.push(Use { slot, height: index.height, span: index.span });
-                slot
-            }
-        };
-        self.through_antisymmetrisation(slot, index, sequence)
-    }
-
-    fn slots(&mut self, indices: &[Index], sequence: &mut Sequence) -> Outcome<Vec<Slot>> {
-        indices.iter().map(|index| self.slot(index, sequence)).collect()
-    }
-
-    /// Some authors put a vector into a slot of ε or σ, as in ε^{μνpq}. That is not an index.
-    fn tensor_slots<const N: usize>(
-        &mut self,
-        indices: &[Index],
-        sequence: &mut Sequence,
-    ) -> Outcome<[Slot; N]> {
-        for index in indices {
-            if let IndexName::Letter(name) = &index.name
-                && !name.starts_with('\\')
-                && self
-                    .survey
-                    .vectors
-                    .iter()
-                    .any(|vector| vector.latex().replace(['{', '}'], "") == name.replace(['{', '}'], ""))
-            {
-                let hint = format!("to contract with the vector, use an index: …^{{\\rho}}{name}_\\rho");
-                return Err(Diagnostic::error(
-                    index.span,
-                    format!("`{name}` is both a vector and an index here"),
-                    hint,
-                ));
-            }
-        }
-        let slots = self.slots(indices, sequence)?;
-        Ok(std::array::from_fn(|at| slots[at]))
-    }
 }
 
-fn vector_power(vector: Expr, power: i32, span: Span) -> Outcome<Expr> {
+pub(super) fn vector_power(vector: Expr, power: i32, span: Span) -> Outcome<Expr> {
     if power % 2 != 0 || power == 0 {
         let hint = r"a vector has even powers only; for a spatial component write \eta^{1\mu}p_\mu";
         return Err(Diagnostic::error(span, format!("cannot raise a vector to the power {power}"), hint));
     }
     Ok(Expr::Power(Box::new(Expr::Square(Box::new(vector))), power / 2, span))
-}
-
-fn bare_vector(label: &Label, span: Span) -> Diagnostic {
-    let hint =
-        "it is slashed, dotted or indexed elsewhere; do the same here, or give the scalar another name";
-    Diagnostic::error(
-        span,
-        format!("`{}` is a vector, but stands here without an index", label.latex()),
-        hint,
-    )
 }
 
 pub(super) fn not_a_vector(span: Span) -> Diagnostic {

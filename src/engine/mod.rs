@@ -8,11 +8,13 @@ mod expr;
 mod fierz_order;
 mod indices;
 mod lower;
+mod lower_symbol;
 mod options;
 mod product;
 mod program;
 mod reading;
 mod reduce;
+mod reduced;
 mod refusals;
 mod request;
 mod survey;
@@ -20,7 +22,7 @@ mod tensor_symbols;
 
 pub use dummies::{Dummies, NumberedLetter, numbered_letters};
 pub use options::Options;
-pub use reduce::Reduced;
+pub use reduced::Reduced;
 pub use request::{Answer, Command, Key, Request};
 
 use crate::diagnostic::Diagnostic;

@@ -190,6 +190,17 @@ impl Lowering<'_> {
                     hint,
                 ));
             }
+            let is_zero = matches!(&right.node.kind, NodeKind::Number(digits) if digits == "0");
+            if is_zero
+                && right.operator == Operator::Adjacent
+                && matches!(meaning(left), Some(Meaning::Imaginary))
+            {
+                return Err(Diagnostic::error(
+                    span,
+                    "`i0` would be computed as zero, and vanish from the result",
+                    r"write i\epsilon",
+                ));
+            }
             if right.operator == Operator::Dot && left.dotted.is_none() && right.dotted.is_none() {
                 let is_indexed = |unit: &Unit| matches!(meaning(unit), Some(Meaning::Indexed(..)));
                 let is_bare = |unit: &Unit| unit.nature != Nature::Other;

@@ -6,6 +6,7 @@ use smol_str::SmolStr;
 
 use super::product::{Unit, units};
 use super::reading::{Meaning, whole_label};
+use super::tensor_symbols::could_be_coupling;
 use super::{Options, Outcome};
 use crate::diagnostic::Diagnostic;
 use crate::render::Label;
@@ -35,6 +36,8 @@ pub struct Survey<'a> {
     pub field_heads: HashSet<SmolStr>,
     /// Whether a `\Gamma` stands in a denominator, where it can only be a width.
     pub gamma_is_width: bool,
+    /// Whether anything shows that `g^{12}` is a component of the metric, not a power or a label.
+    pub g_has_components: bool,
 }
 
 impl<'a> Survey<'a> {
@@ -54,6 +57,7 @@ impl<'a> Survey<'a> {
             lorentz_indices: HashSet::default(),
             field_heads: HashSet::default(),
             gamma_is_width: false,
+            g_has_components: false,
         };
         if let Some(both) = scalars.iter().flatten().find(|node| {
             node.symbol().is_some_and(|symbol| survey.declared_vectors.contains(&whole_label(symbol)))
@@ -67,6 +71,15 @@ impl<'a> Survey<'a> {
         survey.vectors = survey.declared_vectors.clone();
         let mut nodes = Vec::new();
         equations.iter().copied().flatten().for_each(|side| side.walk(&mut |node| nodes.push(node)));
+        let shows_components = |symbol: &Symbol| match symbol.head.as_str() {
+            "g" => survey.is_full_tensor(symbol) && !could_be_coupling(symbol),
+            head => {
+                matches!(head, r"\gamma" | r"\sigma")
+                    && symbol.items().any(|(_, item)| matches!(item.text.as_str(), "0" | "1" | "2" | "3"))
+            }
+        };
+        survey.g_has_components = options.metric.as_deref() == Some("g")
+            || nodes.iter().filter_map(|node| node.symbol()).any(shows_components);
         // Tensors alone, as in the paper's language, leave nothing to settle.
         if nodes.iter().filter_map(|node| node.symbol()).all(|symbol| {
             matches!(symbol.head.as_str(), r"\gamma" | r"\gamma5" | r"\I") || survey.is_full_tensor(symbol)

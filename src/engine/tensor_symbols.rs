@@ -73,6 +73,18 @@ impl Survey<'_> {
             // With one index or none, ε is a polarisation or a small number.
             return (count != 4 || indices > 1 || digits > 2).then(|| Err(wrong_shape(symbol, count, span)));
         };
+        let is_declared = || self.declared_scalars.iter().any(|label| label.latex() == "g");
+        if could_be_coupling(symbol) && (!self.g_has_components || is_declared()) {
+            let message = format!(
+                "cannot tell whether `{}` is a component of the metric or a coupling",
+                whole_label(symbol).latex()
+            );
+            return Some(Err(Diagnostic::error(
+                span,
+                message,
+                r"for the metric set metric=g; for a coupling name it in the option `scalars`",
+            )));
+        }
         let count = vocabulary::index_count(tensor).unwrap_or_default();
         Some(self.indices(&symbol.scripts, Some(count), symbol).and_then(|indices| {
             let is_foreign = |index: &Index| matches!(&index.name, IndexName::Letter(name) if !name.starts_with('\\') && !self.lorentz_indices.contains(name));
@@ -160,6 +172,12 @@ impl Survey<'_> {
             _ => Ok(indices),
         }
     }
+}
+
+/// `g^{12}` and `g_{12}`, but not `g^{01}`.
+pub fn could_be_coupling(symbol: &Symbol) -> bool {
+    let mut texts = symbol.items().map(|(_, item)| item.text.as_str());
+    symbol.head == "g" && texts.clone().all(vocabulary::is_digit) && texts.next() != Some("0")
 }
 
 /// Authors stagger indices with spaces too: `\sigma^{\ \mu}_\nu` has ν first.

@@ -106,13 +106,13 @@ fn echo_symbol(symbol: &Symbol, slash_token: Option<&str>, spelling: &Spelling) 
     }
     let is_index = |text: &str| vocabulary::is_greek(text) || vocabulary::is_lower_latin(text);
     let indices = symbol.items().filter(|(_, item)| is_index(&item.base) || vocabulary::is_digit(&item.base));
-    let ordered = match vocabulary::index_count(&symbol.head) {
-        Some(count) if symbol.head != r"\delta" => {
-            indices.clone().count() >= count && indices.filter(|(_, item)| is_index(&item.base)).count() > 1
-        }
+    let ordered = match symbol.head.as_str() {
+        r"\sigma" | r"\gamma" => true,
+        r"\epsilon" | r"\varepsilon" => indices.count() >= 4,
+        r"\eta" | "g" => indices.filter(|(_, item)| is_index(&item.base)).count() > 1,
         _ => false,
     };
-    push_scripts(&mut latex, &symbol.scripts, ordered || (symbol.head == r"\sigma"));
+    push_scripts(&mut latex, &symbol.scripts, ordered);
     latex.extend(symbol.argument.iter().flat_map(|argument| ["(", argument, ")"]));
     latex
 }

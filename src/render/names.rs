@@ -59,9 +59,12 @@ impl Label {
     }
 
     pub fn to_power(&self, power: u16) -> String {
+        // As g^{12} would.
+        let looks_like_components = power >= 10 && vocabulary::index_count(&self.head).is_some();
         if power == 1 {
             self.latex()
-        } else if self.argument.is_none() && matches!(self.upper.as_str(), "" | "*") {
+        } else if self.argument.is_none() && matches!(self.upper.as_str(), "" | "*") && !looks_like_components
+        {
             self.with_index(Height::Upper, &power.to_string())
         } else {
             bracketed_power(&self.latex(), power)

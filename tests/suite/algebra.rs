@@ -50,6 +50,7 @@ const COMPONENTS: &[&str] = &[
     r"\slashed{#}",
     r"\gamma^5",
     r"\epsilon_{12}{}@{}@",
+    r"\epsilon^0{}_{13}{}@",
     r"\eta_3{}@",
 ];
 const TRACED: &[&str] = &[
@@ -188,7 +189,7 @@ proptest! {
     }
 
     #[test]
-    fn the_left_hand_side_is_the_input(expression in row(MATRICES, 1..5, 6).prop_flat_map(|row| filled(row, 4))) {
+    fn the_left_hand_side_is_the_input(expression in prop_oneof![row(MATRICES, 1..5, 6), row(PHYSICS, 1..4, 6), row(COMPONENTS, 1..4, 4)].prop_flat_map(|row| filled(row, 4))) {
         let equation = simplified("lhs", &expression);
         result(&format!(r"\diraccheck<{expression} = {equation}>"));
     }
@@ -252,6 +253,8 @@ fn long_hidden_zeros_are_found() {
         order.map(|at| format!(r"\slashed{{p}}_{{{at}}}")).collect::<String>()
     };
     let (forward, backward) = (slashes(&mut (1..=10)), slashes(&mut (1..=10).rev()));
+    let zero = r"\frac{1}{a - b} + \frac{1}{a + b} - \frac{2a}{a^2 - b^2}";
+    assert_eq!(simplified("", &format!(r"\Tr[{forward}(0 + ({zero})\gamma^5)]")), "0");
     // The brackets keep the second product away from the route that the first one takes.
     let split = backward.replacen(r"\slashed{p}_{7}", r")\gamma^0\gamma^0\slashed{p}_{7}", 1);
     assert_eq!(simplified("", &format!(r"\Tr[\gamma^5{forward}] - \Tr[\gamma^5({split}] + m")), "m");

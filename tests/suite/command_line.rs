@@ -52,6 +52,7 @@ fn wrong_usage_and_missing_files_give_status_2() {
 fn a_closed_pipe_ends_the_run_quietly() {
     let project = Project::new(&[("a.tex", &"text\n".repeat(200_000))]);
     assert_eq!(project.shell("dirac-tex a.tex | head -c 1").ok().stderr, "");
+    assert_eq!(project.shell("dirac < <(yes 1+1) | head -n 1").ok().stderr, "");
 }
 
 #[test]

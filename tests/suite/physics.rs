@@ -127,6 +127,8 @@ fn results_mirror_the_authors_spelling() {
         ("", r"\gamma^\mu p_\mu", r"\gamma\cdot p"),
         ("imaginary=j, metric=h", r"j h^{\mu\rho}\{\gamma_\rho, \gamma^\nu\}", r"2jh^{\mu\nu}"),
         ("", r"\gamma_\mu\gamma^\nu", r"\delta^\nu_\mu - i\sigma_\mu{}^\nu"),
+        ("", r"\gamma^1\gamma^1 + g^{11} + g^6g^6", "-2 + (g)^{12}"),
+        ("scalars={g}", "g^{12}/g^{10}", "g^2"),
         ("", r"\gamma_1\gamma_2", r"-i\sigma_{12}"),
         (
             "",
@@ -239,6 +241,8 @@ fn what_may_not_commute_is_refused_by_name() {
 fn what_readers_would_read_differently_is_refused() {
     let cases = [
         ("1/2m", "denominator"),
+        (r"g^{12}\gamma^\mu", "or a coupling"),
+        (r"\frac{1}{s + i0}", "i0"),
         (r"p\cdot 2k", "scalar product"),
         (r"\Tr(\gamma^5 + 1)^2", "power"),
         (r"\gamma^0{}^2", "digit"),

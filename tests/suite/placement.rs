@@ -23,6 +23,9 @@ fn a_sum_gets_brackets_unless_it_stands_free() {
         r"$\left[@\right]$",
         r"$\frac{@}{@}$",
         "$e^{@}$",
+        r"$x \overset{!}{=} @$",
+        r"\begin{gather}@ \\ @\end{gather}",
+        r"\begin{align}x &= @ \\ &= @ \\ &\quad + y\end{align}",
         r"$\sqrt{@}$",
         r"$@ \qquad x$",
         r"$@\quad\text{for all}$",
@@ -52,6 +55,9 @@ fn a_sum_gets_brackets_unless_it_stands_free() {
         r"\def\minus{-}$\minus@$",
         r"\def\twice#1{2#1}$\twice{@}$",
         r"$(x)@$",
+        r"$@\,\text{GeV}$",
+        r"\begin{align}x &= @ \\ &\qquad y\end{align}",
+        r"\begin{align}x &= y \\ &\qquad @\end{align}",
         r"$\left.@\right|_0$",
         r"$2\left.@\right.$",
     ];
@@ -213,6 +219,10 @@ fn dummies_clash_with_nothing_in_their_formula() {
 
 #[test]
 fn an_equation_from_lhs_cannot_be_a_factor() {
+    assert_becomes(
+        r"\diracsimplify[lhs]<b + a>",
+        &[(r"\begin{align}&@ \\ &@\end{align}", r"\begin{align}&b + a = b + a \\ &b + a = b + a\end{align}")],
+    );
     assert_contains(&refusal(r"$-\diracsimplify[lhs]<1 + 1>$"), "`lhs` prints an equation");
     assert_eq!(
         processed(r"$\diracsimplify[lhs]<\I/2{\eta_\mu_\nu + \gamma5\eta_{\mu\nu}}*2>$"),

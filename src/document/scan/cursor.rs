@@ -88,6 +88,18 @@ impl<'a> Cursor<'a> {
         })
     }
 
+    /// Moves past the next command outside a comment, and returns its start and its name.
+    pub fn next_command(&mut self) -> Option<(usize, &'a str)> {
+        loop {
+            let start = self.at + memchr::memchr2(b'\\', b'%', &self.text[self.at..])?;
+            if self.text[start] == b'\\' {
+                self.at = command_end(self.text, start);
+                return Some((start, str::from_utf8(&self.text[start..self.at]).unwrap_or_default()));
+            }
+            self.at = line_end(self.text, start);
+        }
+    }
+
     /// A command or a single byte.
     pub fn token(&mut self) -> Option<&'a str> {
         self.command().or_else(|| {

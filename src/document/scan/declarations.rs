@@ -3,10 +3,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::cursor::{Cursor, command_end};
+use super::cursor::Cursor;
 use super::{MacroName, Scanner};
 use crate::document::Site;
-use crate::source::line_end;
+use crate::source::Span;
 use crate::syntax::{Definition, Macro, Scope, Token, lex};
 
 impl Scanner<'_> {
@@ -39,10 +39,7 @@ impl Scanner<'_> {
             r"\DeclareMathOperator" => {
                 cursor.star();
                 let (name, text) = (declared_name(cursor)?, cursor.group()?);
-                let body = lex(
-                    &[br"\operatorname{", &cursor.text[text], b"}"].concat(),
-                    crate::source::Span::NOWHERE,
-                );
+                let body = lex(&[br"\operatorname{", &cursor.text[text], b"}"].concat(), Span::NOWHERE);
                 self.define(
                     name,
                     Definition::Macro(Arc::new(Macro { parameters: 0, default: None, body })),
@@ -156,16 +153,10 @@ impl Scanner<'_> {
     fn macros_in_definition(&mut self, outer: &Cursor, body: Range<usize>) {
         let mut cursor = Cursor::new(&outer.text[..body.end], outer.file, body.start);
         self.frames.in_definition = true;
-        while let Some(found) = memchr::memchr2(b'\\', b'%', &cursor.text[cursor.at..]) {
-            let start = cursor.at + found;
-            cursor.at = if cursor.text[start] == b'%' {
-                line_end(cursor.text, start)
-            } else {
-                command_end(cursor.text, start)
-            };
-            match MacroName::of(&cursor.text[start..cursor.at]) {
+        while let Some((start, command)) = cursor.next_command() {
+            match MacroName::of(command.as_bytes()) {
                 Some(name) => self.dirac_macro(name, start, &mut cursor, Site::Unknown),
-                None if &cursor.text[start..cursor.at] == br"\string" => cursor.skip(1, Cursor::token),
+                None if command == r"\string" => cursor.skip(1, Cursor::token),
                 None => {}
             }
         }

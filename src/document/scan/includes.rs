@@ -327,16 +327,9 @@ fn unbraced_name(cursor: &mut Cursor) -> Option<String> {
 /// The position after the first `\begin{document}` outside a comment.
 fn after_begin_document(text: &[u8]) -> Option<usize> {
     let mut cursor = Cursor::new(text, Span::NOWHERE, 0);
-    while cursor.peek().is_some() {
-        match cursor.command() {
-            Some(r"\begin") if cursor.name().is_some_and(|range| cursor.str(range) == "document") => {
-                return Some(cursor.at);
-            }
-            Some(_) => {}
-            None => {
-                cursor.skip_blanks();
-                cursor.at = text.len().min(cursor.at + 1);
-            }
+    while let Some((_, command)) = cursor.next_command() {
+        if command == r"\begin" && cursor.name().is_some_and(|range| cursor.str(range) == "document") {
+            return Some(cursor.at);
         }
     }
     None

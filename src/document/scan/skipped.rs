@@ -1,8 +1,7 @@
 //! What TeX does not run: verbatim text, false conditionals, and commands taken as names.
 
 use super::Scanner;
-use super::cursor::{Cursor, command_end};
-use crate::source::line_end;
+use super::cursor::Cursor;
 
 /// Moves past the `\end` of a verbatim environment.
 pub fn skip_environment(name: &str, cursor: &mut Cursor) {
@@ -32,14 +31,8 @@ fn is_conditional(name: &str, rest: &[u8]) -> bool {
 /// Moves past a branch that is not taken. Returns whether it ended at `\else` rather than `\fi`.
 fn skip_branch(cursor: &mut Cursor) -> bool {
     let mut depth = 0_usize;
-    while let Some(found) = memchr::memchr2(b'\\', b'%', &cursor.text[cursor.at..]) {
-        let start = cursor.at + found;
-        cursor.at = if cursor.text[start] == b'%' {
-            line_end(cursor.text, start)
-        } else {
-            command_end(cursor.text, start)
-        };
-        match str::from_utf8(&cursor.text[start..cursor.at]).unwrap_or_default() {
+    while let Some((_, name)) = cursor.next_command() {
+        match name {
             r"\fi" if depth == 0 => return false,
             r"\else" if depth == 0 => return true,
             r"\fi" => depth -= 1,

@@ -1,14 +1,17 @@
 //! Turns answers into edits of the source.
 
+mod formula;
+mod row_plan;
+
 use std::sync::Arc;
 
-use super::context::{Context, Formula, Neighbour, RowFacts, Rows, SplitPoints};
+use super::context::{Context, Formula, Neighbour};
 use super::placement::{Joints, Writer, needs_brackets};
 use super::written_formula::WrittenFormula;
 use super::{Call, Document, Format, Site};
 use crate::diagnostic::Diagnostic;
 use crate::engine::{Answer, Command, Dummies};
-use crate::render::{LineTerms, Row, Width, width};
+use crate::render::{Width, width};
 use crate::rope::Rope;
 use crate::source::{Span, line_end, next_line};
 use crate::syntax::lex;
@@ -59,15 +62,6 @@ struct Splicer<'a> {
     line: (Span, usize),
     /// The dummies of results inside definitions, which may turn up in any formula.
     roaming: Vec<Dummies>,
-}
-
-/// How a display that becomes a `split` is aligned.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Alignment {
-    AtRelation,
-    /// The left-hand side is too wide, and gets the first row to itself.
-    BelowLeftSide,
-    AtStart,
 }
 
 impl Document {
@@ -150,158 +144,9 @@ impl<'a> Splicer<'a> {
             .then(|| self.answers[number].input.as_str())
     }
 
-    /// The rows of a result, given the room on its first row, on later ones, and after it.
-    fn rows(&self, number: usize, [first, later]: [Width; 2], after: Width) -> Vec<Row> {
-        let (result, line_terms) =
-            (&self.answers[number].result, self.document.calls[number].request.options.line_terms);
-        // However wide the rest is, a row keeps room for a few terms.
-        let room = [first.max(self.room / 4), later.max(self.room / 3)];
-        let mut rows = result.rows(line_terms, room);
-        let last = rows.len() - 1;
-        if line_terms == LineTerms::Auto
-            && rows[last].len() > 1
-            && after < room[1] / 2
-            && result.width(rows[last].clone()) + after > room[last.min(1)]
-        {
-            rows[last].end -= 1;
-            rows.push(rows[last].end..rows[last].end + 1);
-        }
-        rows
-    }
-
-    fn formula(&mut self, formula: &Formula) {
-        let calls = &self.document.calls;
-        let mut pools: Vec<Dummies> = Vec::new();
-        let leads_with_input =
-            formula.calls[0].rows == Rows::Split && self.left_side(formula.calls[0].call).is_some();
-        let left_width = match formula.split.and_then(|split| split.relation) {
-            Some((_, before)) => Some(before),
-            None => self
-                .left_side(formula.calls[0].call)
-                .filter(|_| leads_with_input)
-                .map(|input| formula.calls[0].before + width(input.as_bytes())),
-        };
-        let mut alignment = if left_width.is_some() { Alignment::AtRelation } else { Alignment::AtStart };
-        let mut plan = self.plan(formula, left_width.unwrap_or(0), 0);
-        let is_auto = |context: &Context| calls[context.call].request.options.line_terms == LineTerms::Auto;
-        let mut splits = formula.calls.iter().zip(&plan).any(|(context, (rows, overfull))| {
-            context.rows == Rows::Split
-                && (rows.len() > 1 || (*overfull && left_width.is_some() && is_auto(context)))
-        });
-        if let Some(left) = left_width.filter(|&left| splits && left > self.room * 2 / 5) {
-            (alignment, plan) = (Alignment::BelowLeftSide, self.plan(formula, 0, left));
-        } else {
-            splits = formula
-                .calls
-                .iter()
-                .zip(&plan)
-                .any(|(context, (rows, _))| context.rows == Rows::Split && rows.len() > 1);
-        }
-        let mut relation = if alignment == Alignment::BelowLeftSide { r"\\ &" } else { "&" };
-        match formula.split.filter(|_| splits) {
-            Some(split) if self.open_split(split, alignment, relation) => {}
-            _ => relation = "",
-        }
-        for (context, (rows, _)) in formula.calls.iter().zip(plan) {
-            let (call, result) = (&calls[context.call], &self.answers[context.call].result);
-            let mut writer = self.writer(call);
-            if call.request.command == Command::Check {
-                writer.push(self.checked_text(call));
-                self.finish(call, writer);
-                continue;
-            }
-            let has_ampersand = formula.rows[context.row].has_ampersand;
-            let mut joints =
-                if rows.len() > 1 { Joints::of(context, has_ampersand) } else { Joints::default() };
-            writer.push(if context.needs_braces { "{" } else { "" });
-            if let Some(input) = self.left_side(context.call) {
-                if context.left != Neighbour::Free || context.right != Neighbour::Free {
-                    let message =
-                        "`lhs` prints an equation, which cannot be a factor or a term of this formula";
-                    self.faults.push(Diagnostic::error(
-                        call.request.span,
-                        message,
-                        "set lhs=false for this macro",
-                    ));
-                }
-                if joints.start == "{}&" {
-                    (relation, joints.start) = ("&", String::new());
-                }
-                writer.push(format!("{input} {}= ", std::mem::take(&mut relation)));
-            }
-            let dummies = self.dummies(&mut pools, Some(formula), context.call);
-            writer.rows(
-                result,
-                &rows,
-                &joints,
-                needs_brackets(result, context.left, context.right),
-                &dummies,
-            );
-            writer.push(if context.needs_braces { "}" } else { "" });
-            self.finish(call, writer);
-        }
-    }
-
-    /// The rows of each result in a formula, and whether its row is too wide even so. In a
-    /// `split`, `aligned_at` is the width left of the alignment point, and `moved` is the width
-    /// that has gone to a row of its own.
-    fn plan(&self, formula: &Formula, aligned_at: Width, moved: Width) -> Vec<(Vec<Row>, bool)> {
-        // The row in progress, where its last result started, and the width used there.
-        let mut last: Option<(usize, Width, Width)> = None;
-        let plan_one = |(at, context): (usize, &Context)| {
-            let (call, result) = (&self.document.calls[context.call], &self.answers[context.call].result);
-            let RowFacts { indent, width: row_width, .. } = formula.rows[context.row];
-            let is_split = context.rows == Rows::Split;
-            let mut used = match last {
-                Some((row, before, used)) if row == context.row => {
-                    used + context.before.saturating_sub(before)
-                }
-                _ => indent + context.before,
-            };
-            used += self.left_side(context.call).map_or(0, |input| width(input.as_bytes()) + RELATION_WIDTH);
-            used = used.saturating_sub(if at == 0 { moved } else { 0 });
-            if call.request.command == Command::Check {
-                last = Some((context.row, context.before, used + width(self.checked_text(call))));
-                return (Vec::new(), false);
-            }
-            used += if needs_brackets(result, context.left, context.right) { BRACKETS_WIDTH } else { 0 };
-            let next = formula.calls.get(at + 1).filter(|next| next.row == context.row);
-            let after = next.map_or(row_width, |next| next.before).saturating_sub(context.before);
-            let later = match context.rows {
-                Rows::Aligned => used,
-                _ if is_split => aligned_at + INDENT_WIDTH,
-                _ if formula.rows[context.row].has_ampersand => indent + INDENT_WIDTH,
-                Rows::Further { environment, .. } if environment.layout.is_centred() => INDENT_WIDTH,
-                _ => used,
-            };
-            let room = [used, later].map(|taken| self.room.saturating_sub(taken));
-            let rows = if context.rows == Rows::Never {
-                vec![result.whole()]
-            } else {
-                self.rows(context.call, room, after)
-            };
-            let end = result
-                .width(rows[rows.len() - 1].clone())
-                .saturating_add(if rows.len() > 1 { later } else { used })
-                .min(4 * self.room);
-            last = Some((context.row, context.before, end));
-            (rows, end.saturating_add(after) > self.room)
-        };
-        formula.calls.iter().enumerate().map(plan_one).collect()
-    }
-
-    /// Returns whether the alignment point is still to be written, by a result with `lhs`.
-    fn open_split(&mut self, split: SplitPoints, alignment: Alignment, relation: &str) -> bool {
-        if let Some([open, close]) = split.dollars {
-            self.edits.extend([Edit::text(open, r"\["), Edit::text(close, r"\]")]);
-        }
-        self.edits.push(Edit::text(
-            split.begin,
-            if alignment == Alignment::AtRelation { r"\begin{split}" } else { r"\begin{split}&" },
-        ));
-        self.edits.extend(split.relation.map(|(span, _)| Edit::text(span, relation)));
-        self.edits.push(Edit::text(split.end, r"\end{split}"));
-        split.relation.is_none() && alignment != Alignment::AtStart
+    fn is_bracketed(&self, context: &Context) -> bool {
+        self.left_side(context.call).is_none()
+            && needs_brackets(&self.answers[context.call].result, context.left, context.right)
     }
 
     /// Names for a result's dummies from the pool of its letter, which is made on first need.
