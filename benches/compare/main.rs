@@ -36,7 +36,8 @@ fn main() {
         .filter(|workload| chosen(workload.name))
         .for_each(|workload| against_form(workload, scratch.path()));
     println!();
-    let others = [("documents", documents as fn(&Path)), ("fierz", fierz), ("watch", watch)];
+    let others =
+        [("documents", documents as fn(&Path)), ("fierz", fierz), ("watch", watch), ("refusals", refusals)];
     others.iter().filter(|(name, _)| chosen(name)).for_each(|(_, measure)| measure(scratch.path()));
 }
 
@@ -45,7 +46,7 @@ fn write(folder: &Path, name: &str, text: &str) {
 }
 
 fn run<'a>(folder: &'a Path, words: &'a [&'a str]) -> Run<'a> {
-    Run { folder, words, cleared: None }
+    Run { folder, words, cleared: None, status: 0 }
 }
 
 fn against_form(workload: &workloads::Workload, folder: &Path) {
@@ -106,6 +107,18 @@ fn fierz(folder: &Path) {
     let own = std::env::current_exe().expect("this program has a path");
     let [time] = medians([run(folder, &[&own.to_string_lossy(), FIERZ_FLAG])], ROUNDS);
     println!("- the code of examples/fierz_gen.rs, as a process: {time:.1} ms");
+}
+
+fn refusals(folder: &Path) {
+    for (name, latex) in workloads::refused() {
+        write(folder, "job.tex", &latex);
+        let refusal = Run { status: 1, ..run(folder, &[PROGRAM, "--no-cache", "job.tex"]) };
+        println!(
+            "- refusing {name}: {:.2} s, {:.0} MiB",
+            refusal.milliseconds() / 1000.0,
+            refusal.peak_mebibytes()
+        );
+    }
 }
 
 /// From the end of a save to the moment that the new output is in place.

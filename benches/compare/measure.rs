@@ -15,6 +15,8 @@ pub struct Run<'a> {
     pub words: &'a [&'a str],
     /// A folder to remove before each run.
     pub cleared: Option<&'a str>,
+    /// The exit status that it must have.
+    pub status: i32,
 }
 
 impl Run<'_> {
@@ -40,7 +42,7 @@ impl Run<'_> {
         let status = command
             .status()
             .unwrap_or_else(|error| panic!("cannot start {}: {error}; run .ci/setup --bench", self.words[0]));
-        assert!(status.success(), "{:?} failed", self.words);
+        assert_eq!(status.code(), Some(self.status), "{:?}", self.words);
         start.elapsed().as_secs_f64() * 1000.0
     }
 

@@ -138,3 +138,16 @@ pub fn long_document(megabytes: usize) -> String {
         "\\documentclass{{article}}\n\\usepackage{{amsmath}}\n\\diracset<epsilon0123=-1>\n\\begin{{document}}\n{body}\\end{{document}}\n"
     )
 }
+
+/// Documents that run into a limit.
+pub fn refused() -> [(&'static str, String); 7] {
+    [
+        ("an open product of 40", display(&gammas(40).0)),
+        ("a trace of 40", display(&format!(r"\Tr[{}]", gammas(40).0))),
+        ("(a/7 + b/11 + 1/13)^1000", display("(a/7 + b/11 + 1/13)^{1000}")),
+        ("a tower of powers", display("((9^{1000})^{1000})^{1000}")),
+        ("100,000 nested brackets", display(&"(".repeat(100_000))),
+        ("a self-doubling macro", format!(r"\def\a{{\a\a}}{}", display(r"\a"))),
+        ("50,000 unclosed macros", r"\diracsimplify<".repeat(50_000)),
+    ]
+}

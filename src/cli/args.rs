@@ -13,7 +13,7 @@ use crate::engine::Options;
 
 const EXAMPLES: &str = r"Macros:
   \diracsimplify[options]<expression>   the reduced expression
-  \diraccheck[options]<a = b>           its own text, or an error if it is false
+  \diraccheck[options]<a = b>           its own text, if it is true
   \diracfierz[options]<bilinears>       the Fierz rearrangement
   \diracset<options>                    defaults from here on
 

@@ -74,6 +74,11 @@ fn subcommand(command: &Subcommand, job: Job, reporter: Reporter) -> Status {
             if let Err(error) = clap_mangen::Man::new(Args::command()).render(&mut text) {
                 return reporter.usage(&format!("cannot write the manual page: {error}"));
             }
+            // The commands have no pages of their own to refer to.
+            text = String::from_utf8_lossy(&text)
+                .replace(r"dirac\-tex\-", r"dirac\-tex ")
+                .replace("(1)\n", "\n")
+                .into();
         }
         Subcommand::Cache { action, .. } => match manage_cache(*action, &job) {
             Ok(summary) => text = summary.into_bytes(),

@@ -171,6 +171,12 @@ proptest! {
         check(&options, &expression, &simplified(&options, &expression));
     }
 
+    /// Here the relations of a self-dual σ decide, which tell P_L from P_R.
+    #[test]
+    fn an_epsilon_beside_a_chiral_sigma(expression in row(PHYSICS, 1..4, 3).prop_flat_map(|row| filled(format!(r"{row}*\epsilon@{{}}@{{}}@{{}}@"), 7))) {
+        check("basis=chiral", &expression, &simplified("basis=chiral", &expression));
+    }
+
     #[test]
     fn many_contracted_pairs(expression in row(&TRACED[..3], 10..15, 12).prop_flat_map(|row| filled(row, 1))) {
         check("", &expression, &simplified("", &expression));
@@ -186,6 +192,14 @@ proptest! {
     fn replacements_agree_with_writing_the_vector_out(expression in row(PHYSICS, 1..4, 6).prop_flat_map(|row| filled(row, 2))) {
         let reduced = simplified(r"where={q = 2p - k_2, a = m^2 + 1}", &expression);
         Oracle::default().assert_equal(&with_q_and_a_written_out(&expression), &reduced);
+    }
+
+    /// With many vectors, the search for relations has to respect the replaced products.
+    #[test]
+    fn replaced_scalar_products_can_be_put_back(expression in row(&TRACED[2..8], 5..9, 0).prop_flat_map(|row| filled(format!(r"\gamma^5*{row}"), 0)), options in options()) {
+        let reduced = simplified(&format!(r"{options}where={{p^2=Z, q^2=Y, p\cdot q=X, k\cdot q=W}}"), &expression);
+        let restored = reduced.replace('Z', "(p^2)").replace('Y', "(q^2)").replace('X', r"(p\cdot q)").replace('W', r"(k\cdot q)");
+        Oracle::for_options(&options).assert_equal(&expression, &restored);
     }
 
     #[test]
@@ -230,6 +244,36 @@ fn the_corrected_entries_of_the_papers_tables() {
         simplified("", r"\gamma^5\gamma^\mu\gamma^\nu"),
         r"-\frac{1}{2}\epsilon^{\mu\nu\omega_{1}\omega_{2}}\sigma_{\omega_{1}\omega_{2}} + \eta^{\mu\nu}\gamma^5"
     );
+}
+
+#[test]
+fn a_chiral_sigma_keeps_its_chirality() {
+    for projector in ["P_L", "P_R"] {
+        let term = format!(r"\epsilon^{{\mu\nu\rho\tau}}\sigma^{{\alpha\beta}}{projector}");
+        assert_eq!(simplified("basis=chiral", &term), term);
+    }
+}
+
+#[test]
+fn relations_between_components_have_the_right_sign() {
+    for (options, sign) in
+        ["", "epsilon0123=+1"].into_iter().flat_map(|options| [(options, '+'), (options, '-')])
+    {
+        let sum = format!(
+            r"\epsilon^{{01\mu\nu}} {sign} (\eta^{{2\mu}}\eta^{{3\nu}} - \eta^{{3\mu}}\eta^{{2\nu}})"
+        );
+        check(options, &sum, &simplified(options, &sum));
+    }
+}
+
+#[test]
+fn fixed_scalar_products_do_not_fix_the_sign_of_a_determinant() {
+    let orthonormal =
+        r"where={p^2=1, q^2=k^2=p'^2=-1, p\cdot q=p\cdot k=p\cdot p'=q\cdot k=q\cdot p'=k\cdot p'=0}";
+    for sign in ['+', '-'] {
+        let sum = format!(r"(\epsilon^{{\mu\nu\rho\tau}}p_\mu q_\nu k_\rho p'_\tau {sign} 1)\gamma^0");
+        assert_eq!(term_count(&simplified(orthonormal, &sum)), 2);
+    }
 }
 
 #[test]

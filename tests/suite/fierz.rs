@@ -90,6 +90,19 @@ fn a_field_that_occurs_several_times_makes_identities() {
 }
 
 #[test]
+fn chiral_tensors_with_free_indices_keep_their_chirality() {
+    for (first, second) in [("P_L", "P_L"), ("P_L", "P_R"), ("P_R", "P_R")] {
+        let product = format!(
+            r"(\bar\psi_1\sigma^{{\mu\nu}}{first}\psi_2)(\bar\psi_3\sigma^{{\rho\tau}}{second}\psi_4)"
+        );
+        for expression in [product.clone(), format!(r"\epsilon^{{\alpha\beta\kappa}}{{}}_\mu{product}")] {
+            Oracle::default()
+                .assert_equal(&expression, &result(&format!(r"\diracfierz[basis=chiral]<{expression}>")));
+        }
+    }
+}
+
+#[test]
 fn dummies_are_canonical_so_like_terms_merge() {
     let sum = r"(\bar\psi_1\sigma^{ab}\psi_2)(\bar\psi_3\sigma_{ab}\psi_4) + (\bar\psi_3\sigma^{\nu\mu}\psi_4)(\overline{\psi}_1\sigma_{\mu\nu}\psi_2)";
     assert_eq!(simplified("", sum), "0");

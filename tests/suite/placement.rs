@@ -170,6 +170,7 @@ fn every_place_compiles_with_one_equation_number() {
         r"\begin{displaymath}@\end{displaymath}",
         r"\[x \tag{B} = @\]",
         "Text @ text.",
+        r"\[\frac{@}{2} + \frac{@}{3}\]",
         r"\dd x = @\dd",
         r"\begin{align}\nonumber x &= @\end{align}",
         r"\[\text{so $\diracsimplify<1+1>$ and \diracsimplify<1+2>}\]",

@@ -59,7 +59,7 @@ impl<'a> Point<'a> {
         for position in 0..2 {
             let [c, d] = [(); 2].map(|()| f.random(&mut self.random));
             let (ac, ad, bc, bd) = (f.mul(a, c), f.mul(a, d), f.mul(b, c), f.mul(b, d));
-            let mirror = if chirality == Chirality::Left { 1 } else { -1 };
+            let mirror = if chirality == Chirality::Left { -1 } else { 1 };
             let vector =
                 [f.add(ac, bd), f.add(ad, bc), f.signed(f.mul(f.i(), f.sub(ad, bc)), mirror), f.sub(ac, bd)];
             self.vectors.insert(Slot::open(line, position), vector);

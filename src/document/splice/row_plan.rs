@@ -57,14 +57,27 @@ impl Splicer<'_> {
                 Rows::Further { environment, .. } if environment.layout.is_centred() => INDENT_WIDTH,
                 _ => used,
             };
-            let room = [used, later].map(|taken| self.room.saturating_sub(taken));
+            let mut room = [used, later].map(|taken| self.room.saturating_sub(taken));
+            if context.rows == Rows::Aligned {
+                // A box stands beside all else in its row, and shares what is left with the other boxes.
+                let boxes = formula.calls[at..]
+                    .iter()
+                    .take(4)
+                    .filter(|other| other.row == context.row && other.rows == Rows::Aligned);
+                room = [room[0].saturating_sub(row_width.saturating_sub(context.before))
+                    / boxes.count() as Width; 2];
+            }
             let rows = if context.rows == Rows::Never {
                 vec![result.whole()]
             } else {
                 self.rows(context.call, room, after)
             };
-            let end = result
-                .width(rows[rows.len() - 1].clone())
+            let ending = if context.rows == Rows::Aligned { &rows[..] } else { &rows[rows.len() - 1..] };
+            let end = ending
+                .iter()
+                .map(|row| result.width(row.clone()))
+                .max()
+                .unwrap_or(0)
                 .saturating_add(if rows.len() > 1 { later } else { used })
                 .min(4 * self.room);
             last = Some((context.row, context.before, end));

@@ -7,9 +7,17 @@ pub use project::{Process, Project, Run, wait_until};
 use dirac_tex::{Options, filter};
 use proptest::test_runner::{Config, RngSeed};
 
-/// Seeded, so that every run tries the same cases.
+/// Seeded, so that every run tries the same cases. For a longer search, `DIRAC_TEX_ROUNDS=10`
+/// tries ten times as many, from another seed.
 pub fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(2301_09512), failure_persistence: None, ..Config::default() }
+    let rounds: u32 =
+        std::env::var("DIRAC_TEX_ROUNDS").map_or(1, |rounds| rounds.parse().expect("a number of rounds"));
+    Config {
+        cases: cases * rounds,
+        rng_seed: RngSeed::Fixed(2301_09511 + u64::from(rounds)),
+        failure_persistence: None,
+        ..Config::default()
+    }
 }
 
 #[track_caller]
