@@ -17,25 +17,27 @@ use super::disk::{Disk, Stamp};
 use super::{Failure, Job, Report, Stopped, process, write};
 use crate::cache;
 use crate::diagnostic::MessageFormat;
-use crate::document::{Mirror, MirrorFile, Progress, UP};
+use crate::document::{Document, Mirror, MirrorFile, Progress, UP};
 
-/// In the folder of copies: the settings that they were made with.
-const SETTINGS_FILE: &str = "settings.txt";
+/// In the folder of copies: what they were made from.
+const ORIGIN_FILE: &str = "origin.txt";
 
 /// The folder of copies, from where TeX runs. Its name is safe in a search path.
 fn overlay(source: &Path) -> String {
     format!("{}/tex-{:08x}", cache::FOLDER, crc32fast::hash(source.as_os_str().as_encoded_bytes()))
 }
 
-fn settings(job: &Job) -> String {
-    format!("{}\n{}\n", env!("DIRAC_TEX_ENGINE"), job.settings.join("\n"))
+fn origin(job: &Job, document: &Document) -> String {
+    let checksums: String =
+        document.sources.files().iter().map(|file| format!("{:08x}", crc32fast::hash(&file.bytes))).collect();
+    format!("{}\n{checksums}\n{}\n", env!("DIRAC_TEX_ENGINE"), job.settings.join("\n"))
 }
 
-/// Whether the last run on `source` had this job's settings and this version.
-pub fn is_current(job: &Job, source: &Path, has_macros: bool) -> bool {
-    !has_macros
-        || fs::read_to_string(job.folder().join(overlay(source)).join(SETTINGS_FILE))
-            .is_ok_and(|last| last == settings(job))
+/// Whether the last run on `source` had this document's text, this job's settings and this version.
+pub fn is_current(job: &Job, source: &Path, document: &Document) -> bool {
+    !document.has_macros()
+        || fs::read_to_string(job.folder().join(overlay(source)).join(ORIGIN_FILE))
+            .is_ok_and(|last| last == origin(job, document))
 }
 
 /// Runs `command`, an engine and its arguments, on the job's document. Returns the report of
@@ -52,7 +54,7 @@ pub fn run_engine(job: &Job, command: &[OsString], progress: &Progress) -> (Repo
         };
         let main = copies.first().map(|copy| Path::new(&folder).join(&copy.name));
         if main.is_some() {
-            write_overlay(job, Path::new(&folder), copies, disk)?;
+            write_overlay(Path::new(&folder), copies, origin(job, document), disk)?;
         }
         let mapping = Mapping::new(&folder)?;
         code = Some(typeset(command, source, main.as_deref(), &folder, &mapping)?);
@@ -66,16 +68,19 @@ pub fn run_engine(job: &Job, command: &[OsString], progress: &Progress) -> (Repo
 }
 
 /// Starts afresh, since the copy of a file that no longer holds a macro would hide the file.
-fn write_overlay(job: &Job, folder: &Path, mut copies: Vec<MirrorFile>, disk: &Disk) -> Result<(), Failure> {
+fn write_overlay(
+    folder: &Path,
+    mut copies: Vec<MirrorFile>,
+    origin: String,
+    disk: &Disk,
+) -> Result<(), Failure> {
     let parent = Path::new(cache::FOLDER);
     cache::create_folder(parent).map_err(|error| Failure::io("create", parent, &error))?;
     match fs::remove_dir_all(folder) {
         Err(error) if error.kind() != io::ErrorKind::NotFound => {
             return Err(Failure::io("clear", folder, &error));
         }
-        _ => {
-            copies.push(MirrorFile { name: SETTINGS_FILE.into(), content: settings(job).into_bytes().into() })
-        }
+        _ => copies.push(MirrorFile { name: ORIGIN_FILE.into(), content: origin.into_bytes().into() }),
     }
     write::folder(folder, copies, disk).map(drop)
 }

@@ -1,6 +1,7 @@
 //! The latexmk hook and `--pdf`, with real engines.
 
-use std::fs;
+use std::fs::{self, File};
+use std::time::{Duration, SystemTime};
 
 use crate::support::{Project, article, assert_contains};
 
@@ -62,9 +63,10 @@ fn a_fault_in_a_macro_stops_the_build_until_it_is_mended() {
     let run = latexmk(&project, &["-pdf"]);
     assert!(run.code != Some(0) && !project.path("my paper.pdf").exists());
     assert_contains(&run.stderr, "ch/one.tex:2:2: error: division by zero");
-    project.edit("ch/one.tex", "/0", "+5");
+    // latexmk can miss a second save within one second, unless the size changes.
+    project.edit("ch/one.tex", "/0", "+50");
     latexmk(&project, &["-pdf"]).ok();
-    assert_contains(&project.pdf_text("my paper.pdf"), "Chapter 105.");
+    assert_contains(&project.pdf_text("my paper.pdf"), "Chapter 150.");
 }
 
 #[test]
@@ -141,6 +143,25 @@ fn pdf_needs_no_set_up_and_notices_changed_options() {
     assert_eq!(modified(), first);
     project.run(&["dirac-tex", "--pdf", "-m", "float", "my paper.tex"]).ok();
     assert_contains(&project.pdf_text("my paper.pdf"), "Chapter 102.000000.");
+}
+
+#[test]
+fn pdf_notices_an_edit_that_keeps_a_files_size_and_time() {
+    let project = project();
+    let saved = SystemTime::now() - Duration::from_secs(60);
+    for (name, from, to, seen) in [
+        ("ch/one.tex", "+2", "+3", "Chapter 103."),
+        ("ch/one.tex", "+3", "-3", "Chapter 97."),
+        ("my paper.tex", "+1", "-1", "Main 99."),
+        ("plain.tex", "Plain", "Prose", "Prose."),
+    ] {
+        project.edit(name, from, to);
+        for name in ["my paper.tex", "ch/one.tex", "plain.tex"] {
+            File::options().write(true).open(project.path(name)).unwrap().set_modified(saved).unwrap();
+        }
+        project.run(&["dirac-tex", "--pdf", "my paper.tex"]).ok();
+        assert_contains(&project.pdf_text("my paper.pdf"), seen);
+    }
 }
 
 #[test]
