@@ -17,7 +17,7 @@ use super::disk::{Disk, Stamp};
 use super::{Failure, Job, Report, Stopped, process, write};
 use crate::cache;
 use crate::diagnostic::MessageFormat;
-use crate::document::{Document, Mirror, MirrorFile, Progress, UP};
+use crate::document::{Mirror, MirrorFile, Progress, UP};
 
 /// In the folder of copies: what they were made from.
 const ORIGIN_FILE: &str = "origin.txt";
@@ -27,17 +27,21 @@ fn overlay(source: &Path) -> String {
     format!("{}/tex-{:08x}", cache::FOLDER, crc32fast::hash(source.as_os_str().as_encoded_bytes()))
 }
 
-fn origin(job: &Job, document: &Document) -> String {
-    let checksums: String =
-        document.sources.files().iter().map(|file| format!("{:08x}", crc32fast::hash(&file.bytes))).collect();
-    format!("{}\n{checksums}\n{}\n", env!("DIRAC_TEX_ENGINE"), job.settings.join("\n"))
+/// Leaves out paths and missing files, since `--pdf` and the hook search from different folders.
+fn origin(job: &Job, disk: &Disk) -> String {
+    let contents: Vec<_> = disk
+        .inputs
+        .iter()
+        .map(|(_, stamp)| stamp)
+        .filter(|stamp| matches!(stamp, Stamp::Content(..)))
+        .collect();
+    format!("{}\n{contents:?}\n{}\n", env!("DIRAC_TEX_ENGINE"), job.settings.join("\n"))
 }
 
-/// Whether the last run on `source` had this document's text, this job's settings and this version.
-pub fn is_current(job: &Job, source: &Path, document: &Document) -> bool {
-    !document.has_macros()
-        || fs::read_to_string(job.folder().join(overlay(source)).join(ORIGIN_FILE))
-            .is_ok_and(|last| last == origin(job, document))
+/// Whether the last run on `source` had the text that `disk` read, this job's settings and this version.
+pub fn is_current(job: &Job, source: &Path, disk: &Disk) -> bool {
+    fs::read_to_string(job.folder().join(overlay(source)).join(ORIGIN_FILE))
+        .is_ok_and(|last| last == origin(job, disk))
 }
 
 /// Runs `command`, an engine and its arguments, on the job's document. Returns the report of
@@ -54,7 +58,7 @@ pub fn run_engine(job: &Job, command: &[OsString], progress: &Progress) -> (Repo
         };
         let main = copies.first().map(|copy| Path::new(&folder).join(&copy.name));
         if main.is_some() {
-            write_overlay(Path::new(&folder), copies, origin(job, document), disk)?;
+            write_overlay(job, Path::new(&folder), copies, disk)?;
         }
         let mapping = Mapping::new(&folder)?;
         code = Some(typeset(command, source, main.as_deref(), &folder, &mapping)?);
@@ -68,19 +72,15 @@ pub fn run_engine(job: &Job, command: &[OsString], progress: &Progress) -> (Repo
 }
 
 /// Starts afresh, since the copy of a file that no longer holds a macro would hide the file.
-fn write_overlay(
-    folder: &Path,
-    mut copies: Vec<MirrorFile>,
-    origin: String,
-    disk: &Disk,
-) -> Result<(), Failure> {
+fn write_overlay(job: &Job, folder: &Path, mut copies: Vec<MirrorFile>, disk: &Disk) -> Result<(), Failure> {
     let parent = Path::new(cache::FOLDER);
     cache::create_folder(parent).map_err(|error| Failure::io("create", parent, &error))?;
     match fs::remove_dir_all(folder) {
         Err(error) if error.kind() != io::ErrorKind::NotFound => {
             return Err(Failure::io("clear", folder, &error));
         }
-        _ => copies.push(MirrorFile { name: ORIGIN_FILE.into(), content: origin.into_bytes().into() }),
+        _ => copies
+            .push(MirrorFile { name: ORIGIN_FILE.into(), content: origin(job, disk).into_bytes().into() }),
     }
     write::folder(folder, copies, disk).map(drop)
 }

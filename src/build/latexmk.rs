@@ -95,7 +95,7 @@ pub fn build(job: &Job, document: &Document, disk: &mut Disk) -> Result<Vec<Path
     ]);
     // latexmk sees no change of options, and can miss a save during its run or one that keeps
     // a file's size and its time in seconds. After a failure, only a new run shows why.
-    if !engine::is_current(job, &source, document) || !pdf.exists() {
+    if (document.has_macros() && !engine::is_current(job, &source, disk)) || !pdf.exists() {
         command.arg("-g");
     }
     command.arg(&source).current_dir(Path::new(".").join(job.folder())).stdin(Stdio::null());
