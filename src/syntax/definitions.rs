@@ -6,9 +6,11 @@ use smol_str::SmolStr;
 
 use super::Token;
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Macro {
     pub parameters: usize,
+    /// Whether a `*` after the name belongs to the macro, and is dropped.
+    pub starred: bool,
     /// The value of an optional first argument that is left out.
     pub default: Option<Vec<Token>>,
     pub body: Vec<Token>,

@@ -141,6 +141,7 @@ impl Expander<'_> {
             let message = format!("`{}` lacks an argument", token.text);
             Diagnostic::error(token.span, message, format!("it is defined with {}", definition.parameters))
         };
+        pending.pop_if(|next| definition.starred && next.is("*"));
         let mut arguments = Vec::new();
         if let Some(default) = &definition.default {
             let given =

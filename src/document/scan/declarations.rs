@@ -31,7 +31,7 @@ impl Scanner<'_> {
                 if command != r"\providecommand" || self.definitions.get(name).is_none() {
                     self.define(
                         name,
-                        Definition::Macro(Arc::new(Macro { parameters, default, body })),
+                        Definition::Macro(Arc::new(Macro { parameters, default, body, ..Macro::default() })),
                         scope,
                     );
                 }
@@ -40,11 +40,7 @@ impl Scanner<'_> {
                 cursor.star();
                 let (name, text) = (declared_name(cursor)?, cursor.group()?);
                 let body = lex(&[br"\operatorname{", &cursor.text[text], b"}"].concat(), Span::NOWHERE);
-                self.define(
-                    name,
-                    Definition::Macro(Arc::new(Macro { parameters: 0, default: None, body })),
-                    scope,
-                );
+                self.define(name, Definition::Macro(Arc::new(Macro { body, ..Macro::default() })), scope);
             }
             r"\NewDocumentCommand"
             | r"\RenewDocumentCommand"
@@ -53,7 +49,11 @@ impl Scanner<'_> {
                 let (name, signature) = (declared_name(cursor)?, cursor.group()?);
                 let (signature, body) = (cursor.tokens(signature), self.body(cursor)?);
                 let definition = if signature.len() <= 9 && signature.iter().all(|token| token.is("m")) {
-                    Definition::Macro(Arc::new(Macro { parameters: signature.len(), default: None, body }))
+                    Definition::Macro(Arc::new(Macro {
+                        parameters: signature.len(),
+                        body,
+                        ..Macro::default()
+                    }))
                 } else {
                     Definition::Opaque(
                         "of the argument types of \\NewDocumentCommand, only `m` is understood",
@@ -116,7 +116,7 @@ impl Scanner<'_> {
             for (name, body) in [(name, before), (&closer.text, after)] {
                 self.define(
                     name,
-                    Definition::Macro(Arc::new(Macro { parameters: 0, default: None, body: body.to_vec() })),
+                    Definition::Macro(Arc::new(Macro { body: body.to_vec(), ..Macro::default() })),
                     scope,
                 );
             }
@@ -127,7 +127,7 @@ impl Scanner<'_> {
             (false, _) => Definition::Opaque("its parameters are delimited"),
             (true, true) => Definition::Opaque("it is made by \\edef from other macros"),
             (true, false) => {
-                Definition::Macro(Arc::new(Macro { parameters: pattern.len() / 2, default: None, body }))
+                Definition::Macro(Arc::new(Macro { parameters: pattern.len() / 2, body, ..Macro::default() }))
             }
         };
         self.define(name, definition, scope);
