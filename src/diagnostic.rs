@@ -20,6 +20,8 @@ pub struct Diagnostic {
     pub hint: String,
 }
 
+pub type Outcome<T> = Result<T, Diagnostic>;
+
 impl Diagnostic {
     pub fn error(span: Span, message: impl Into<String>, hint: impl Into<String>) -> Self {
         Self { severity: Severity::Error, span, message: message.into(), hint: hint.into() }

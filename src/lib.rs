@@ -41,6 +41,11 @@ mod cache;
 
 mod engine;
 
+mod resolve;
+
+mod expr;
+mod options;
+
 mod render;
 
 mod algebra;

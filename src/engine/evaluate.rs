@@ -1,10 +1,10 @@
 //! Computes the value of an [`Expr`].
 
-use super::expr::Expr;
 use crate::algebra::{
     self, Budget, Conventions, Kinematics, Number, Overflow, Poly, Relations, ScalarFault, Value,
 };
 use crate::diagnostic::Diagnostic;
+use crate::expr::Expr;
 use crate::limits;
 use crate::source::Span;
 

@@ -1,8 +1,8 @@
 //! Decides how `\diracfierz` re-pairs the fields of one term.
 
-use super::Outcome;
 use crate::algebra::{Bilinear, permutations};
 use crate::diagnostic::Diagnostic;
+use crate::diagnostic::Outcome;
 use crate::render::{Label, Names};
 use crate::source::Span;
 

@@ -1,14 +1,13 @@
 //! A request, read and validated, but not yet computed.
 
 use super::evaluate::{Evaluated, Evaluator, Failure};
-use super::expr::Expr;
-use super::lower::{Lowering, Want};
 use super::request::Tokens;
-use super::survey::{Nature, Survey};
-use super::{Command, Options, Outcome, Request, indices};
+use super::{Command, Options, Outcome, Request};
 use crate::algebra::{Budget, Conventions, Kinematics, ScalarFault, SlotKind};
 use crate::diagnostic::Diagnostic;
+use crate::expr::Expr;
 use crate::render::{Names, Spelling};
+use crate::resolve::{Lowering, Nature, Survey, Want, indices};
 use crate::source::Span;
 use crate::syntax::{Node, NodeKind, parse_equation, parse_list};
 

@@ -1,10 +1,10 @@
 //! Takes a program to its final value.
 
 use super::evaluate::{Evaluated, Evaluator, Failure};
-use super::expr::Expr;
 use super::program::Program;
 use super::{Command, Outcome, Reduced, fierz_order};
 use crate::algebra::{self, Budget, Conventions, IRREDUNDANT_TERMS, Overflow, Relations, Value};
+use crate::expr::Expr;
 use crate::limits;
 use crate::source::Span;
 

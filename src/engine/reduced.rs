@@ -1,7 +1,6 @@
 //! A final value: how it is ordered and typeset, and what the library can ask of it.
 
 use super::evaluate::Failure;
-use super::lower::number_in;
 use super::{Options, Outcome, Request};
 use crate::algebra::{
     self, AtomKind, Bilinear, Budget, Conventions, IRREDUNDANT_TERMS, Kinematics, Monomial, Number, Poly,
@@ -9,6 +8,7 @@ use crate::algebra::{
 };
 use crate::limits;
 use crate::render::{self, Appearance, Label, Names, Spelling, Style, Typeset};
+use crate::resolve::number_in;
 use crate::syntax::Height;
 
 /// Nobody reads a longer result in order, and sorting would take longer than computing it.

@@ -7,8 +7,9 @@ use smol_str::SmolStr;
 use super::product::{Unit, units};
 use super::reading::{Meaning, whole_label};
 use super::tensor_symbols::could_be_coupling;
-use super::{Options, Outcome};
 use crate::diagnostic::Diagnostic;
+use crate::diagnostic::Outcome;
+use crate::options::Options;
 use crate::render::Label;
 use crate::syntax::{Height, Node, NodeKind, Operator, Symbol, vocabulary};
 

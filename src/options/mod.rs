@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use smol_str::SmolStr;
 
-use super::Outcome;
 use crate::algebra::{Conventions, EPSILON_0123};
+use crate::diagnostic::Outcome;
 use crate::diagnostic::{Diagnostic, suggestion};
 use crate::limits;
 use crate::render::{LineTerms, Mode, Style};
@@ -92,14 +92,14 @@ impl Options {
         }
     }
 
-    pub(super) fn conventions(&self) -> Conventions {
+    pub fn conventions(&self) -> Conventions {
         Conventions {
             epsilon_0123: self.epsilon0123.unwrap_or(EPSILON_0123),
             anticommuting: self.anticommuting,
         }
     }
 
-    pub(super) fn dialect(&self) -> Dialect<'_> {
+    pub fn dialect(&self) -> Dialect<'_> {
         Dialect {
             slash: self.slash.as_deref(),
             imaginary: self.imaginary.as_deref(),
@@ -199,7 +199,7 @@ impl Options {
     }
 
     /// Every option but the lists, in a fixed form for the cache key.
-    pub(super) fn fingerprint(&self) -> String {
+    pub fn fingerprint(&self) -> String {
         let Self {
             line_terms,
             dummy,

@@ -1,12 +1,12 @@
 //! Finds where a bilinear ends, and lowers it.
 
-use super::Outcome;
-use super::expr::Expr;
 use super::lower::{Lowering, Want, number_in, too_many};
 use super::product::{Sequence, Unit};
 use super::reading::Meaning;
 use crate::algebra::{Atom, Bilinear};
 use crate::diagnostic::Diagnostic;
+use crate::diagnostic::Outcome;
+use crate::expr::Expr;
 use crate::render::Label;
 use crate::syntax::{Operator, vocabulary};
 

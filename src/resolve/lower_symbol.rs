@@ -1,13 +1,13 @@
 //! Lowers one symbol of a product, with its indices and its power.
 
-use super::Outcome;
-use super::expr::Expr;
 use super::indices::{Index, IndexName, Use};
 use super::lower::{Lowering, Want, not_a_vector, number_in, too_many, vector_power};
 use super::product::Sequence;
 use super::reading::Meaning;
 use crate::algebra::{Atom, Basis, Chirality, Number, Poly, SIGNATURE, Slot};
 use crate::diagnostic::Diagnostic;
+use crate::diagnostic::Outcome;
+use crate::expr::Expr;
 use crate::render::Label;
 use crate::source::Span;
 use crate::syntax::{Height, Symbol};

@@ -2,12 +2,12 @@
 
 use smol_str::SmolStr;
 
-use super::Outcome;
 use super::indices::Index;
 use super::refusals;
 use super::survey::Survey;
 use crate::algebra::Chirality;
 use crate::diagnostic::Diagnostic;
+use crate::diagnostic::Outcome;
 use crate::limits;
 use crate::render::Label;
 use crate::source::Span;

@@ -3,9 +3,9 @@
 
 use smol_str::SmolStr;
 
-use super::Outcome;
 use crate::algebra::{Slot, SlotKind};
 use crate::diagnostic::Diagnostic;
+use crate::diagnostic::Outcome;
 use crate::render::Names;
 use crate::source::Span;
 use crate::syntax::{Height, Item};

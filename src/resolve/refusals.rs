@@ -1,8 +1,8 @@
 //! Symbols that may be matrices or operators. Taking one for a commuting quantity would give
 //! a wrong formula in silence, so each is refused unless the author declares it.
 
-use super::Outcome;
 use super::survey::Survey;
+use crate::diagnostic::Outcome;
 use crate::diagnostic::{Diagnostic, suggestion};
 use crate::render::Label;
 use crate::source::Span;

@@ -1,13 +1,13 @@
 //! Lowers a product: its scalar products, divisions and antisymmetrised indices.
 
-use super::Outcome;
-use super::expr::Expr;
 use super::indices::{self, Index, Use};
 use super::lower::{Lowered, Lowering, Want, not_a_vector};
 use super::reading::Meaning;
 use super::survey::Nature;
 use crate::algebra::{Basis, DIMENSION, Number, Poly, Slot, permutations};
 use crate::diagnostic::Diagnostic;
+use crate::diagnostic::Outcome;
+use crate::expr::Expr;
 use crate::render::Names;
 use crate::source::Span;
 use crate::syntax::{Factor, Height, Node, NodeKind, Operator};

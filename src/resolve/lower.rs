@@ -2,14 +2,14 @@
 
 use num_bigint::BigInt;
 
-use super::Outcome;
-use super::expr::Expr;
 use super::indices::{self, Index, Use};
 use super::product::Sequence;
 use super::reading::exponent;
 use super::survey::{Nature, Survey};
 use crate::algebra::{Basis, Number, Poly, Slot};
 use crate::diagnostic::Diagnostic;
+use crate::diagnostic::Outcome;
+use crate::expr::Expr;
 use crate::limits;
 use crate::render::{Mode, Names, Spelling};
 use crate::source::Span;
@@ -52,7 +52,7 @@ pub struct Lowering<'a> {
 }
 
 /// The number of `name` in `list`, which gains it if it is new.
-pub(super) fn number_in<T: PartialEq + Clone>(list: &mut Vec<T>, name: &T) -> usize {
+pub fn number_in<T: PartialEq + Clone>(list: &mut Vec<T>, name: &T) -> usize {
     list.iter().position(|known| known == name).unwrap_or_else(|| {
         list.push(name.clone());
         list.len() - 1

@@ -1,11 +1,11 @@
 //! Reads γ, γ⁵, σ, η, δ and ε with their indices.
 
-use super::Outcome;
 use super::indices::{Index, IndexName};
 use super::reading::{Meaning, Reading, exponent, whole_label};
 use super::survey::Survey;
 use crate::algebra::DIMENSION;
 use crate::diagnostic::Diagnostic;
+use crate::diagnostic::Outcome;
 use crate::source::Span;
 use crate::syntax::{Gap, Height, Item, Script, Symbol, subscripted, vocabulary};
 
