@@ -3,40 +3,27 @@
 //! The metric is (+,−,−,−), γ⁵ = iγ⁰γ¹γ²γ³, σ^{μν} = (i/2)[γ^μ,γ^ν] and
 //! ε^{0123} = [`EPSILON_0123`]. Callers reach the other sign of ε through [`Conventions`].
 
-mod basis;
-mod budget;
-mod chiral;
-mod components;
-mod contraction;
-mod fierz;
+mod dirac;
 mod kinematics;
-mod monomial;
-mod number;
-mod poly;
-mod product;
-mod pseudo_matrix;
 mod relations;
-mod slot;
-mod symmetry;
-mod trace_formula;
-mod value;
-mod words;
+mod spinor;
+mod term;
 
-pub use basis::{Basis, Chirality, Matrices};
-pub use budget::{Budget, Overflow};
-pub use chiral::to_chiral;
-pub use components::resolve_components;
-pub use fierz::{impose_identical_fields, pair_alike, rearrange};
+pub use dirac::chiral::to_chiral;
+pub use dirac::components::resolve_components;
+pub use dirac::product::{power, product, trace};
+pub use dirac::pseudo_matrix::multiply;
 pub use kinematics::{Kinematics, ScalarFault};
-pub use monomial::{Atom, AtomKind, Factor, Monomial};
-pub use number::Number;
-pub use poly::{Poly, Term};
-pub use product::{power, product, trace};
-pub use pseudo_matrix::multiply;
 pub use relations::{IRREDUNDANT_TERMS, Relations};
-pub use slot::{Slot, SlotKind};
-pub use symmetry::spell_out_antisymmetry;
-pub use value::{Bilinear, Pairing, Value};
+pub use spinor::fierz::{impose_identical_fields, pair_alike, rearrange};
+pub use spinor::symmetry::spell_out_antisymmetry;
+pub use spinor::value::{Bilinear, Pairing, Value};
+pub use term::basis::{Basis, Chirality, Matrices};
+pub use term::budget::{Budget, Overflow};
+pub use term::monomial::{Atom, AtomKind, Factor, Monomial};
+pub use term::number::Number;
+pub use term::poly::{Poly, Term};
+pub use term::slot::{Slot, SlotKind};
 
 /// The number of space-time dimensions.
 pub const DIMENSION: usize = 4;

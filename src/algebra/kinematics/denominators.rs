@@ -1,7 +1,7 @@
 //! Divides by a sum of scalars, and cancels it again where it can.
 
 use super::{Kinematics, ScalarFault, join};
-use crate::algebra::poly::Collector;
+use crate::algebra::term::poly::Collector;
 use crate::algebra::{
     Atom, AtomKind, Budget, Factor, Monomial, Number, Overflow, Poly, Term, multiply, power,
 };

@@ -1,7 +1,7 @@
 //! Solves the equations of `where`, and applies them.
 
 use super::{Kinematics, Rule, ScalarFault, join};
-use crate::algebra::poly::Collector;
+use crate::algebra::term::poly::Collector;
 use crate::algebra::{
     Atom, AtomKind, Budget, Factor, Monomial, Number, Overflow, Poly, Slot, multiply, power,
 };

@@ -13,11 +13,11 @@ use field::Random;
 use points::Points;
 use sparse::Tableau;
 
-use super::basis::Matrices;
-use super::symmetry::{self, Symmetry};
 use super::{
     AtomKind, Bilinear, Budget, DIMENSION, Factor, Kinematics, Monomial, Number, Overflow, Poly, Slot, Term,
 };
+use crate::algebra::spinor::symmetry::{self, Symmetry};
+use crate::algebra::term::basis::Matrices;
 
 /// Results of up to this many terms are left with no redundant term.
 pub const IRREDUNDANT_TERMS: usize = 200;

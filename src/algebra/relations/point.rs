@@ -1,7 +1,7 @@
 //! Evaluates monomials at one random point: a vector for each slot, a number for each symbol.
 
 use super::field::{Field, Random, Residue};
-use crate::algebra::basis::Matrices;
+use crate::algebra::term::basis::Matrices;
 use crate::algebra::{
     Atom, AtomKind, Chirality, DIMENSION, EPSILON_0123, Kinematics, Monomial, Poly, SIGNATURE, Slot, SlotKind,
 };

@@ -65,7 +65,7 @@ impl Basis {
 
 /// One basis matrix for each line, four bits each, line 0 highest so that it sorts first.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Matrices(pub(super) u32);
+pub struct Matrices(pub(in crate::algebra) u32);
 
 impl Matrices {
     pub const LINES: usize = limits::BILINEARS + 1;
@@ -89,7 +89,7 @@ impl Matrices {
         self.0 == 0
     }
 
-    pub(super) fn moved(self, target: impl Fn(usize) -> usize) -> Self {
+    pub(in crate::algebra) fn moved(self, target: impl Fn(usize) -> usize) -> Self {
         (0..Self::LINES)
             .filter(|&line| self.on(line) != One)
             .fold(Self::default(), |moved, line| moved.with(target(line), self.on(line)))

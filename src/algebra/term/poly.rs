@@ -3,7 +3,7 @@
 use hashbrown::HashTable;
 
 use super::contraction::Draft;
-use super::{Atom, Basis, Budget, Factor, Monomial, Number, Overflow, Slot};
+use crate::algebra::{Atom, Basis, Budget, Factor, Monomial, Number, Overflow, Slot};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Term {
@@ -20,7 +20,7 @@ pub struct Poly {
     pub terms: Vec<Term>,
     /// Set where the terms are known not to cancel by a four-dimensional identity, which
     /// spares evaluating a long result. Only scaling keeps it.
-    pub(super) has_no_hidden_zero: bool,
+    pub(in crate::algebra) has_no_hidden_zero: bool,
 }
 
 /// The terms must be distinct and non-zero.
@@ -135,7 +135,7 @@ impl Poly {
     }
 
     /// Renames indices, and moves each line's matrix to `line_target`. Both must be one-to-one.
-    pub(super) fn relabelled(
+    pub(in crate::algebra) fn relabelled(
         &self,
         rename: impl Fn(Slot) -> Slot,
         line_target: impl Fn(usize) -> usize,
@@ -226,7 +226,11 @@ impl<'a> Collector<'a> {
     }
 
     #[inline]
-    pub(super) fn add_draft(&mut self, draft: &Draft, coefficient: &Number) -> Result<(), Overflow> {
+    pub(in crate::algebra) fn add_draft(
+        &mut self,
+        draft: &Draft,
+        coefficient: &Number,
+    ) -> Result<(), Overflow> {
         // A product that vanishes is work too.
         self.budget.spend(1)?;
         draft.finish(|weight, monomial| self.add(coefficient.times(weight), monomial))

@@ -1,14 +1,14 @@
 //! The relabellings of open slots that leave a term's value alone, up to a sign: a σ is
 //! antisymmetric, and bilinears with the same fields may change places.
 
-use super::basis::Matrices;
-use super::contraction::flip_sigma;
-use super::poly::Collector;
-use super::{
+use crate::algebra::term::basis::Matrices;
+use crate::algebra::term::contraction::flip_sigma;
+use crate::algebra::term::poly::Collector;
+use crate::algebra::{
     Atom, Bilinear, Budget, Factor, Monomial, Number, Overflow, Poly, Slot, permutations, sort_with_sign,
 };
 
-pub(super) struct Symmetry {
+pub(in crate::algebra) struct Symmetry {
     /// Where each line may go. The first entry leaves all in place.
     line_orders: Vec<[usize; Matrices::LINES]>,
 }
@@ -65,7 +65,11 @@ fn renamed(monomial: &Monomial, rename: impl Fn(Slot) -> Slot) -> (Monomial, i32
 }
 
 /// Writes each term as its least image. A term that equals its own negative is dropped.
-pub(super) fn canonical(poly: &Poly, pairing: &[Bilinear], budget: &Budget) -> Result<Poly, Overflow> {
+pub(in crate::algebra) fn canonical(
+    poly: &Poly,
+    pairing: &[Bilinear],
+    budget: &Budget,
+) -> Result<Poly, Overflow> {
     let (symmetry, mut sum) = (Symmetry::new(pairing), Collector::new(budget));
     for term in &poly.terms {
         let images = symmetry.images(&term.monomial);

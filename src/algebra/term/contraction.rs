@@ -5,14 +5,14 @@ use std::sync::LazyLock;
 use smallvec::SmallVec;
 
 use super::basis::Matrices;
-use super::{
+use crate::algebra::{
     Atom, Basis, DIMENSION, EPSILON_0123, Factor, Monomial, Overflow, Permutation, SIGNATURE, Slot, SlotKind,
     permutations, sort_with_sign,
 };
 
 /// A product under construction. No index occurs twice in it, except once in each of two ε.
 #[derive(Default)]
-pub(super) struct Draft {
+pub(in crate::algebra) struct Draft {
     /// The metrics that have an index. They are the only ones that can still change.
     metrics: SmallVec<[[Slot; 2]; 16]>,
     epsilons: SmallVec<[[Slot; 4]; 2]>,
@@ -216,7 +216,7 @@ impl Draft {
 
 /// Exchanges the two open slots of `line`.
 #[inline]
-pub(super) fn flip_sigma(slot: Slot, line: usize) -> Slot {
+pub(in crate::algebra) fn flip_sigma(slot: Slot, line: usize) -> Slot {
     match slot.kind() {
         SlotKind::Open { line: own, position } if own == line => Slot::open(line, 1 - position),
         _ => slot,

@@ -8,12 +8,12 @@ use std::collections::BTreeMap;
 
 use smallvec::SmallVec;
 
-use super::contraction::Draft;
-use super::poly::Collector;
 use super::pseudo_matrix::{multiply, multiply_all, trace_all};
-use super::{
+use super::trace_formula;
+use crate::algebra::term::contraction::Draft;
+use crate::algebra::term::poly::Collector;
+use crate::algebra::{
     Atom, Basis, Budget, DIMENSION, Factor, Monomial, Number, Overflow, Poly, Slot, Term, sort_with_sign,
-    trace_formula,
 };
 
 /// Beyond this many words the core, which collects after every factor, is the better route.
@@ -239,7 +239,7 @@ fn distinct_letters(word: &Word) -> usize {
 }
 
 /// The product of matrix factors, or `None` where the core is the better route.
-pub(super) fn product(factors: &[Poly], budget: &Budget) -> Result<Option<Poly>, Overflow> {
+pub(in crate::algebra) fn product(factors: &[Poly], budget: &Budget) -> Result<Option<Poly>, Overflow> {
     if factors.len() < 2 * FEWEST_PAIRS || census(factors).1 < FEWEST_PAIRS {
         return Ok(None);
     }
@@ -252,7 +252,7 @@ pub(super) fn product(factors: &[Poly], budget: &Budget) -> Result<Option<Poly>,
 }
 
 /// The trace of matrix factors, or `None` where the core is the better route.
-pub(super) fn trace(factors: &[Poly], budget: &Budget) -> Result<Option<Poly>, Overflow> {
+pub(in crate::algebra) fn trace(factors: &[Poly], budget: &Budget) -> Result<Option<Poly>, Overflow> {
     let (distinct, pairs) = census(factors);
     if distinct <= DIMENSION && pairs < FEWEST_PAIRS {
         return Ok(None);

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use smallvec::SmallVec;
 
 use super::basis::Matrices;
-use super::{Basis, Overflow, Slot};
+use crate::algebra::{Basis, Overflow, Slot};
 
 /// A metric between two slots, a scalar symbol or a scalar denominator, in two bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -16,7 +16,7 @@ pub enum AtomKind {
     /// The smaller slot comes first.
     Metric(Slot, Slot),
     Symbol(usize),
-    /// A sum of scalars that [`Kinematics`](super::Kinematics) has numbered.
+    /// A sum of scalars that [`Kinematics`](crate::algebra::Kinematics) has numbered.
     Denominator(usize),
 }
 
@@ -36,7 +36,7 @@ impl Atom {
         (number < Self::SYMBOLS).then(|| Self(FIRST_SYMBOL + number as u16))
     }
 
-    pub(super) fn denominator(number: usize) -> Option<Self> {
+    pub(in crate::algebra) fn denominator(number: usize) -> Option<Self> {
         (number < Self::DENOMINATORS).then(|| Self(FIRST_DENOMINATOR + number as u16))
     }
 
@@ -75,7 +75,7 @@ impl From<Atom> for Factor {
     }
 }
 
-pub(super) type Factors = SmallVec<[Factor; 10]>;
+pub(in crate::algebra) type Factors = SmallVec<[Factor; 10]>;
 
 /// Metrics and scalars, at most one ε, and one basis matrix per line.
 ///
@@ -175,7 +175,7 @@ impl Monomial {
     }
 
     #[inline]
-    pub(super) fn hash_code(&self) -> u64 {
+    pub(in crate::algebra) fn hash_code(&self) -> u64 {
         let epsilon = self.epsilon.map_or(0, |slots| u32::from_le_bytes(slots.map(|slot| slot.0)));
         let mix = |hash: u64, word: u64| (hash.rotate_left(26) ^ word).wrapping_mul(0xf135_7aea_2e62_a9c5);
         let head = mix(0, u64::from(epsilon) << 32 | u64::from(self.matrices.0));

@@ -1,8 +1,8 @@
 //! The change from the standard basis to the chiral one.
 
-use super::contraction::Draft;
-use super::poly::Collector;
-use super::{Basis, Budget, Number, Overflow, Poly, Slot, Term};
+use crate::algebra::term::contraction::Draft;
+use crate::algebra::term::poly::Collector;
+use crate::algebra::{Basis, Budget, Number, Overflow, Poly, Slot, Term};
 
 /// A standard basis matrix as a sum over the two chiralities, with P_L = (1 − γ⁵)/2.
 fn chiral_parts(basis: Basis) -> [(Basis, i32); 2] {

@@ -5,10 +5,10 @@
 
 use std::sync::LazyLock;
 
-use super::contraction::Draft;
-use super::poly::Collector;
-use super::pseudo_matrix::{multiply, multiply_all, trace_all};
-use super::{Basis, Bilinear, Budget, Conventions, Number, Overflow, Pairing, Poly, Slot, Value};
+use crate::algebra::dirac::pseudo_matrix::{multiply, multiply_all, trace_all};
+use crate::algebra::term::contraction::Draft;
+use crate::algebra::term::poly::Collector;
+use crate::algebra::{Basis, Bilinear, Budget, Conventions, Number, Overflow, Pairing, Poly, Slot, Value};
 
 /// The first of the two links that hold the indices of A, and of B. The core uses 0 to 3.
 const LINKS: [usize; 2] = [4, 6];
@@ -29,7 +29,7 @@ fn completeness(budget: &Budget) -> Result<Poly, Overflow> {
         let gamma = linked(basis, LINKS[0]);
         let norm = trace_all(&[gamma.clone(), gamma.clone()], budget)?;
         let inverse = norm.as_number().and_then(Number::inverse).expect("a basis matrix is invertible");
-        let members = num_integer::binomial(super::DIMENSION as i32, basis as i32);
+        let members = num_integer::binomial(crate::algebra::DIMENSION as i32, basis as i32);
         let on_second_line = gamma.relabelled(|slot| slot, |line| line + 1, budget)?;
         sum.add_all(multiply(&gamma, &on_second_line, budget)?.scaled(&inverse.times(members)))?;
     }

@@ -2,13 +2,13 @@
 //!
 //! As in FORM, a vector may sit where an index does, so η^{μν}, p^μ and p·q are one object.
 
-use super::DIMENSION;
+use crate::algebra::DIMENSION;
 use crate::limits;
 
 /// An index, a vector, a fixed component or an open index of a basis matrix, in one byte.
 /// The numeric order is the order in which results list them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Slot(pub(super) u8);
+pub struct Slot(pub(in crate::algebra) u8);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SlotKind {
@@ -34,7 +34,7 @@ impl Slot {
     pub const INDICES: usize = 128;
     pub const VECTORS: usize = 96;
     /// No slot reaches this byte, which leaves the values from here on to scalars.
-    pub(super) const END: u8 = FIRST_LINK + 8;
+    pub(in crate::algebra) const END: u8 = FIRST_LINK + 8;
     /// The index of a vector that was written without one.
     pub const BARE: Self = Self::link(7);
 
@@ -56,7 +56,7 @@ impl Slot {
         Self(FIRST_OPEN + (2 * line + position) as u8)
     }
 
-    pub(super) const fn link(number: usize) -> Self {
+    pub(in crate::algebra) const fn link(number: usize) -> Self {
         Self(FIRST_LINK + number as u8)
     }
 
@@ -97,7 +97,7 @@ impl Slot {
 
     /// Turns the two open slots of `line` into the links `first` and `first + 1`.
     #[inline]
-    pub(super) fn open_to_link(self, line: usize, first: usize) -> Self {
+    pub(in crate::algebra) fn open_to_link(self, line: usize, first: usize) -> Self {
         match self.0.wrapping_sub(Self::open(line, 0).0) {
             position @ (0 | 1) => Self::link(first + usize::from(position)),
             _ => self,
@@ -105,7 +105,7 @@ impl Slot {
     }
 
     /// Moves an open slot to the line that `target` names for its own.
-    pub(super) fn on_line(self, target: impl Fn(usize) -> usize) -> Self {
+    pub(in crate::algebra) fn on_line(self, target: impl Fn(usize) -> usize) -> Self {
         match self.kind() {
             SlotKind::Open { line, position } => Self::open(target(line), position),
             _ => self,

@@ -10,7 +10,7 @@ use std::sync::OnceLock;
 
 use hashbrown::HashTable;
 
-use super::{Budget, Overflow, permutations, sort_with_sign};
+use crate::algebra::{Budget, Overflow, permutations, sort_with_sign};
 
 /// Five bits per position fit this many into 128.
 const LONGEST: usize = 24;
@@ -19,7 +19,7 @@ const BITS: usize = 5;
 /// A product of metrics between the positions of a word: each position holds its partner if
 /// that comes later. Positions without a partner sit in one ε, in rising order.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) struct Pairs(u128);
+pub(in crate::algebra) struct Pairs(u128);
 
 impl Pairs {
     #[inline]
@@ -51,10 +51,14 @@ impl Pairs {
 }
 
 /// The trace is 4 times the weighted sum of the rows, or 4i times it with γ⁵.
-pub(super) type Formula = [(Pairs, i32)];
+pub(in crate::algebra) type Formula = [(Pairs, i32)];
 
 /// Tr(γ…γ), or Tr(γ⁵γ…γ), for an even `length`.
-pub(super) fn formula(length: usize, gamma5: bool, budget: &Budget) -> Result<&'static Formula, Overflow> {
+pub(in crate::algebra) fn formula(
+    length: usize,
+    gamma5: bool,
+    budget: &Budget,
+) -> Result<&'static Formula, Overflow> {
     static KNOWN: [OnceLock<Box<Formula>>; LONGEST + 2] = [const { OnceLock::new() }; LONGEST + 2];
     if length > LONGEST {
         return Err(Overflow::Terms);

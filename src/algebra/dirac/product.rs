@@ -1,7 +1,8 @@
 //! Products, powers and traces: chooses between the core and the route through words.
 
 use super::pseudo_matrix::{multiply, multiply_all, trace_all};
-use super::{Budget, Number, Overflow, Poly, Slot, words};
+use super::words;
+use crate::algebra::{Budget, Number, Overflow, Poly, Slot};
 
 /// The factors of a product, sorted by whether their order matters.
 struct Row {

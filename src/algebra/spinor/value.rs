@@ -2,8 +2,9 @@
 
 use smallvec::SmallVec;
 
-use super::poly::Collector;
-use super::{Budget, Overflow, Poly, symmetry};
+use super::symmetry;
+use crate::algebra::term::poly::Collector;
+use crate::algebra::{Budget, Overflow, Poly};
 use crate::limits;
 
 /// The barred field and the field at the two ends of a line, by their numbers.

@@ -1,8 +1,8 @@
 //! Evaluates an ε whose fixed components leave no choice for its other slots.
 
-use super::contraction::Draft;
-use super::poly::Collector;
-use super::{Budget, DIMENSION, Monomial, Overflow, Poly, SIGNATURE, Slot, SlotKind};
+use crate::algebra::term::contraction::Draft;
+use crate::algebra::term::poly::Collector;
+use crate::algebra::{Budget, DIMENSION, Monomial, Overflow, Poly, SIGNATURE, Slot, SlotKind};
 
 /// Whether ε has three components, or two and both indices of one σ.
 fn is_determined(slots: [Slot; 4]) -> bool {

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use super::Number;
+use crate::algebra::Number;
 use crate::limits;
 
 /// The bound that a reduction ran into.
@@ -51,7 +51,7 @@ impl Budget {
 
     /// Pays for one step of arithmetic that gave `number`.
     #[inline]
-    pub(super) fn spend_on(&self, number: &Number) -> Result<(), Overflow> {
+    pub(in crate::algebra) fn spend_on(&self, number: &Number) -> Result<(), Overflow> {
         match number.big_bits() {
             0 => self.spend(1),
             bits if bits > Self::BITS => Err(Overflow::Digits),

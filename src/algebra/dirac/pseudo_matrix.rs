@@ -5,9 +5,9 @@
 
 use std::sync::LazyLock;
 
-use super::contraction::Draft;
-use super::poly::Collector;
-use super::{Basis, Budget, Number, Overflow, Poly, Slot, Term};
+use crate::algebra::term::contraction::Draft;
+use crate::algebra::term::poly::Collector;
+use crate::algebra::{Basis, Budget, Number, Overflow, Poly, Slot, Term};
 
 /// Entry `j` is the left factor times the basis matrix `j`, whose indices are [`RIGHT`].
 type PseudoMatrix = [Poly; 5];
@@ -148,7 +148,7 @@ pub fn multiply(left: &Poly, right: &Poly, budget: &Budget) -> Result<Poly, Over
 }
 
 /// Like [`multiply`], but rows beyond `highest` may be missing.
-pub(super) fn multiply_up_to(
+pub(in crate::algebra) fn multiply_up_to(
     left: &Poly,
     right: &Poly,
     highest: Basis,
@@ -162,13 +162,13 @@ pub(super) fn multiply_up_to(
 }
 
 /// Multiplies a row of factors from its right end.
-pub(super) fn multiply_all(mut factors: Vec<Poly>, budget: &Budget) -> Result<Poly, Overflow> {
+pub(in crate::algebra) fn multiply_all(mut factors: Vec<Poly>, budget: &Budget) -> Result<Poly, Overflow> {
     let last = factors.pop().unwrap_or_else(Poly::one);
     factors.iter().rev().try_fold(last, |column, factor| multiply(factor, &column, budget))
 }
 
 /// The trace of a row of factors: four times the first row of their product.
-pub(super) fn trace_all(factors: &[Poly], budget: &Budget) -> Result<Poly, Overflow> {
+pub(in crate::algebra) fn trace_all(factors: &[Poly], budget: &Budget) -> Result<Poly, Overflow> {
     // A factor changes the grade by no more than its own, so a row too high for the
     // remaining factors to bring down is never computed.
     let grade =

@@ -1,0 +1,9 @@
+//! Terms and their sums: how they are stored, contracted and collected.
+
+pub mod basis;
+pub mod budget;
+pub mod contraction;
+pub mod monomial;
+pub mod number;
+pub mod poly;
+pub mod slot;
