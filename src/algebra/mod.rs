@@ -18,12 +18,14 @@ pub use relations::{IRREDUNDANT_TERMS, Relations};
 pub use spinor::fierz::{impose_identical_fields, pair_alike, rearrange};
 pub use spinor::symmetry::spell_out_antisymmetry;
 pub use spinor::value::{Bilinear, Pairing, Value};
+pub use term::atom::{Atom, AtomKind, Factor};
 pub use term::basis::{Basis, Chirality, Matrices};
 pub use term::budget::{Budget, Overflow};
-pub use term::monomial::{Atom, AtomKind, Factor, Monomial};
+pub use term::head::{Head, HeadKind, Symmetry};
+pub use term::monomial::Monomial;
 pub use term::number::Number;
 pub use term::poly::{Poly, Term};
-pub use term::slot::{Slot, SlotKind};
+pub use term::slot::{Slot, SlotKind, SlotSet, Space};
 
 /// The number of space-time dimensions.
 pub const DIMENSION: usize = 4;

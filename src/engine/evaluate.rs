@@ -67,6 +67,10 @@ impl Failure {
                 format!("is past the limit of {} distinct denominators", algebra::Atom::DENOMINATORS),
                 "split the sum",
             ),
+            Self::Overflow(Overflow::Ports) => (
+                format!("has a term past the limit of {} indices on its tensors", algebra::Slot::PORTS),
+                "split the product",
+            ),
             Self::Overflow(Overflow::Length) => (
                 format!("is past the limit of {} MiB of LaTeX", limits::RESULT_BYTES >> 20),
                 "split the expression",

@@ -210,6 +210,7 @@ impl<'a> TermWriter<'a> {
         let (look, vectors) = (self.look, &self.look.names.vectors);
         let (role, forms) = match factor.atom.kind() {
             AtomKind::Symbol(number) => (Role::Symbol, plain(look.names.symbols[number].to_power(power))),
+            AtomKind::Head(_) => (Role::Link, Default::default()),
             AtomKind::Denominator(number) => (Role::Below, loose(self.scalar_sum(number))),
             AtomKind::Metric(a, b) => match (a.kind(), b.kind(), look.index(a), look.index(b)) {
                 (_, _, Some(a), Some(b)) => (Role::Metric, plain(look.metric(a, b))),

@@ -2,6 +2,7 @@
 
 use crate::algebra::term::contraction::Draft;
 use crate::algebra::term::poly::Collector;
+use crate::algebra::term::slot::Links;
 use crate::algebra::{Basis, Budget, Number, Overflow, Poly, Slot, Term};
 
 /// A standard basis matrix as a sum over the two chiralities, with P_L = (1 − γ⁵)/2.
@@ -50,7 +51,7 @@ pub fn to_chiral(mut poly: Poly, bilinears: usize, budget: &Budget) -> Result<Po
 fn absorb_epsilon(term: &Term, line: usize, sum: &mut Collector) -> Result<(), Overflow> {
     let sign = if term.monomial.matrices.on(line) == Basis::TensorLeft { 1 } else { -1 };
     let mut draft = Draft::default();
-    draft.load(&term.monomial, |slot| slot.open_to_link(line, 0));
-    draft.add_epsilon([Slot::link(0), Slot::link(1), Slot::open(line, 0), Slot::open(line, 1)]);
+    draft.load(&term.monomial, |slot| slot.open_to_link(line, Links::Left));
+    draft.add_epsilon([Links::Left.at(0), Links::Left.at(1), Slot::open(line, 0), Slot::open(line, 1)]);
     sum.add_draft(&draft, &(&term.coefficient * &Number::new(0, sign, 2)))
 }

@@ -7,14 +7,15 @@ use std::sync::LazyLock;
 
 use crate::algebra::term::contraction::Draft;
 use crate::algebra::term::poly::Collector;
+use crate::algebra::term::slot::Links;
 use crate::algebra::{Basis, Budget, Number, Overflow, Poly, Slot, Term};
 
 /// Entry `j` is the left factor times the basis matrix `j`, whose indices are [`RIGHT`].
 type PseudoMatrix = [Poly; 5];
 
 /// The indices of the left and of the right basis matrix in the tables.
-const LEFT: [Slot; 2] = [Slot::link(0), Slot::link(1)];
-const RIGHT: [Slot; 2] = [Slot::link(2), Slot::link(3)];
+const LEFT: [Slot; 2] = Links::Left.pair();
+const RIGHT: [Slot; 2] = Links::Right.pair();
 const OPEN: [Slot; 2] = [Slot::open(0, 0), Slot::open(0, 1)];
 
 /// The paper's C₁ to C₅.
@@ -64,7 +65,7 @@ fn gamma5_table() -> PseudoMatrix {
 /// C₄ = C₅C₂ and C₃ = (i/2)[C₂, C₂].
 fn derive_tables(budget: &Budget) -> Result<[PseudoMatrix; 5], Overflow> {
     // The right factor's indices wait under other names while `RIGHT` is in use.
-    let waiting = [Slot::link(4), Slot::link(5)];
+    let waiting = Links::First.pair();
     let ([mu, nu], five) = (LEFT.map(gamma_table), gamma5_table());
     let compose = |outer: &PseudoMatrix, inner: &PseudoMatrix, basis: Basis| {
         let start = Poly::matrix(basis, &waiting[..basis.rank()]);
@@ -84,8 +85,8 @@ fn derive_tables(budget: &Budget) -> Result<[PseudoMatrix; 5], Overflow> {
 
 /// Loads a term with its free matrix taken out and that matrix's indices on two links.
 #[inline]
-fn load_coefficient(draft: &mut Draft, term: &Term, first_link: usize) {
-    draft.load(&term.monomial, |slot| slot.open_to_link(0, first_link));
+fn load_coefficient(draft: &mut Draft, term: &Term, links: Links) {
+    draft.load(&term.monomial, |slot| slot.open_to_link(0, links));
     *draft.matrices() = term.monomial.matrices.with(0, Basis::One);
 }
 
@@ -94,7 +95,7 @@ fn apply(matrix: &PseudoMatrix, column: &Poly, budget: &Budget) -> Result<Poly, 
     let (mut result, mut draft) = (Collector::new(budget), Draft::default());
     for term in &column.terms {
         for entry in &matrix[term.monomial.matrix() as usize].terms {
-            load_coefficient(&mut draft, term, 2);
+            load_coefficient(&mut draft, term, Links::Right);
             draft.multiply(&entry.monomial)?;
             result.add_draft(&draft, &(&entry.coefficient * &term.coefficient))?;
         }
@@ -119,7 +120,7 @@ fn pseudo_matrix(
         for term in &factor.terms {
             let table = &TABLES[term.monomial.matrix() as usize][basis as usize];
             for entry in table.terms.iter().filter(|entry| entry.monomial.matrix() <= highest) {
-                load_coefficient(&mut draft, term, 0);
+                load_coefficient(&mut draft, term, Links::Left);
                 draft.multiply(&entry.monomial)?;
                 entries.add_draft(&draft, &(&entry.coefficient * &term.coefficient))?;
             }

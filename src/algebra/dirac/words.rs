@@ -13,7 +13,8 @@ use super::trace_formula;
 use crate::algebra::term::contraction::Draft;
 use crate::algebra::term::poly::Collector;
 use crate::algebra::{
-    Atom, Basis, Budget, DIMENSION, Factor, Monomial, Number, Overflow, Poly, Slot, Term, sort_with_sign,
+    Atom, Basis, Budget, DIMENSION, Factor, Monomial, Number, Overflow, Poly, Slot, SlotSet, Term,
+    sort_with_sign,
 };
 
 /// Beyond this many words the core, which collects after every factor, is the better route.
@@ -103,19 +104,21 @@ fn spell(factor: &Poly) -> Option<Vec<(Word, Term)>> {
 
 /// How many distinct vectors and free indices, and how many contracted pairs, the factors hold.
 fn census(factors: &[Poly]) -> (usize, usize) {
-    // For each slot: the last factor that held it, counted from 1, and how many did.
-    let mut seen = [(0, 0); 256];
-    for (number, factor) in factors.iter().enumerate() {
-        for slot in factor.monomials().flat_map(Monomial::slots).filter(|slot| !slot.is_open()) {
-            let (last, count) = &mut seen[usize::from(slot.0)];
-            *count += u32::from(*last != number + 1);
-            *last = number + 1;
+    let (mut once, mut twice) = (SlotSet::default(), SlotSet::default());
+    let (mut distinct, mut pairs) = (0, 0);
+    for factor in factors {
+        let mut own = SlotSet::default();
+        for slot in
+            factor.monomials().flat_map(Monomial::slots).filter(|&slot| !slot.is_open() && own.insert(slot))
+        {
+            if once.insert(slot) {
+                distinct += 1;
+            } else if slot.contracts() && twice.insert(slot) {
+                pairs += 1;
+            }
         }
     }
-    let held = (0..=u8::MAX).zip(seen).filter(|(_, (_, count))| *count > 0);
-    held.fold((0, 0), |(distinct, pairs), (slot, (_, count))| {
-        if Slot(slot).contracts() && count == 2 { (distinct, pairs + 1) } else { (distinct + 1, pairs) }
-    })
+    (distinct - pairs, pairs)
 }
 
 /// Words that wait to be shortened, each with the terms of its coefficient.

@@ -2,6 +2,7 @@
 
 use super::{Kinematics, Rule, ScalarFault, join};
 use crate::algebra::term::poly::Collector;
+use crate::algebra::term::slot::Links;
 use crate::algebra::{
     Atom, AtomKind, Budget, Factor, Monomial, Number, Overflow, Poly, Slot, multiply, power,
 };
@@ -77,7 +78,7 @@ impl Kinematics {
             let mut product = match (rule, rest.epsilon) {
                 (Rule::Vector(vector, sum), Some(slots)) if slots.contains(vector) => {
                     // A link, since a rule's own replacement may carry the bare index.
-                    let link = Slot::link(6);
+                    let link = Links::Replaced.at(0);
                     let epsilon =
                         Poly::epsilon(term.coefficient, slots.map(|slot| slot.replaced(*vector, link)));
                     let rest = Poly::term(Number::ONE, Monomial { epsilon: None, ..rest });
@@ -116,7 +117,7 @@ impl Kinematics {
                 .any(|&inner| self.affects(rule, inner)),
             (Rule::Scalar(pivot, _), _) => factor.atom == pivot.atom && factor.power.abs() >= pivot.power,
             (Rule::Vector(vector, _), AtomKind::Metric(a, b)) => a == *vector || b == *vector,
-            (Rule::Vector(..), AtomKind::Symbol(_)) => false,
+            (Rule::Vector(..), AtomKind::Symbol(_) | AtomKind::Head(_)) => false,
         }
     }
 
@@ -130,7 +131,7 @@ impl Kinematics {
                 (value.clone(), factor.power / pivot.power, factor.power % pivot.power)
             }
             (Rule::Vector(vector, sum), AtomKind::Metric(a, b)) => {
-                let link = Slot::link(6);
+                let link = Links::Replaced.at(0);
                 let linked = sum.with_index_renamed(Slot::BARE, link, budget)?;
                 let other = if a == b {
                     linked.clone()
@@ -139,7 +140,9 @@ impl Kinematics {
                 };
                 (multiply(&linked, &other, budget)?, factor.power, 0)
             }
-            (Rule::Vector(..), AtomKind::Symbol(_)) => (Poly::atom(factor.atom), factor.power, 0),
+            (Rule::Vector(..), AtomKind::Symbol(_) | AtomKind::Head(_)) => {
+                (Poly::atom(factor.atom), factor.power, 0)
+            }
         };
         let base = if times < 0 { self.invert(base, budget)? } else { base };
         let kept = Monomial::of((left_over != 0).then_some(Factor { power: left_over, ..factor }));

@@ -14,7 +14,8 @@ use points::Points;
 use sparse::Tableau;
 
 use super::{
-    AtomKind, Bilinear, Budget, DIMENSION, Factor, Kinematics, Monomial, Number, Overflow, Poly, Slot, Term,
+    AtomKind, Bilinear, Budget, DIMENSION, Factor, Kinematics, Monomial, Number, Overflow, Poly, Slot,
+    SlotSet, Term,
 };
 use crate::algebra::spinor::symmetry::{self, Symmetry};
 use crate::algebra::term::basis::Matrices;
@@ -82,7 +83,7 @@ impl<'a> Relations<'a> {
     /// ε, and against five more if not. Components, chiral σ, denominators and equal
     /// bilinears bring relations of their own.
     fn may_be_related<'m>(&self, monomials: impl Iterator<Item = &'m Monomial>) -> bool {
-        let (mut seen, mut distinct, mut long_enough) = ([false; 256], 0, self.constrained);
+        let (mut seen, mut distinct, mut long_enough) = (SlotSet::default(), 0, self.constrained);
         for monomial in monomials {
             if !monomial.denominators().is_empty()
                 || has_chiral_sigma(monomial.matrices)
@@ -94,7 +95,7 @@ impl<'a> Relations<'a> {
                 if slot.is_component() {
                     return true;
                 }
-                distinct += usize::from(!std::mem::replace(&mut seen[usize::from(slot.0)], true));
+                distinct += usize::from(seen.insert(slot));
             }
             let metrics = monomial.factors.iter().filter(|factor| factor.atom.slots().is_some());
             let metrics: usize = metrics.map(|factor| usize::from(factor.power.unsigned_abs())).sum();
@@ -111,17 +112,14 @@ impl<'a> Relations<'a> {
     fn groups(&self, poly: &Poly) -> Vec<Group> {
         let has_components = poly.monomials().flat_map(Monomial::slots).any(Slot::is_component);
         let graded = !self.constrained && poly.monomials().all(|monomial| monomial.denominators().is_empty());
-        let weights: [u64; 256] =
-            std::array::from_fn(
-                |slot| if Slot(slot as u8).is_vector() { Random(slot as u64).next() } else { 0 },
-            );
         let weight = |slots: &[Slot]| {
-            slots.iter().fold(0_u64, |sum, slot| sum.wrapping_add(weights[usize::from(slot.0)]))
+            let vectors = slots.iter().filter(|slot| slot.is_vector());
+            vectors.fold(0_u64, |sum, slot| sum.wrapping_add(Random(slot.0.into()).next()))
         };
         let degree = |sum: u64, factor: &Factor| {
             let own = match factor.atom.kind() {
                 AtomKind::Metric(a, b) => weight(&[a, b]),
-                AtomKind::Symbol(number) | AtomKind::Denominator(number) => Random(!(number as u64)).next(),
+                _ => Random(!u64::from(factor.atom.code())).next(),
             };
             sum.wrapping_add(own.wrapping_mul(factor.power as u64))
         };

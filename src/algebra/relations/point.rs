@@ -180,7 +180,7 @@ impl<'a> Point<'a> {
                 let (a, b) = (self.vector(a), self.vector(b));
                 self.dot(a, b)
             }
-            AtomKind::Symbol(_) => self.field.random(&mut self.random),
+            AtomKind::Symbol(_) | AtomKind::Head(_) => self.field.random(&mut self.random),
             AtomKind::Denominator(number) => self.sum(self.kinematics.denominator(number)),
         };
         self.atoms.insert(atom, value);

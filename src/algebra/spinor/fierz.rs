@@ -8,17 +8,18 @@ use std::sync::LazyLock;
 use crate::algebra::dirac::pseudo_matrix::{multiply, multiply_all, trace_all};
 use crate::algebra::term::contraction::Draft;
 use crate::algebra::term::poly::Collector;
-use crate::algebra::{Basis, Bilinear, Budget, Conventions, Number, Overflow, Pairing, Poly, Slot, Value};
+use crate::algebra::term::slot::Links;
+use crate::algebra::{Basis, Bilinear, Budget, Conventions, Number, Overflow, Pairing, Poly, Value};
 
-/// The first of the two links that hold the indices of A, and of B. The core uses 0 to 3.
-const LINKS: [usize; 2] = [4, 6];
+/// These hold the indices of A, and of B.
+const LINKS: [Links; 2] = [Links::First, Links::Second];
 
 /// For each A and B, the sum Σ_K w_K AΓ_KB ⊗ Γ^K on lines 0 and 1.
 static EXCHANGES: LazyLock<Vec<Poly>> =
     LazyLock::new(|| derive_exchanges(&Budget::default()).expect("the exchanges have a few terms each"));
 
-fn linked(basis: Basis, first_link: usize) -> Poly {
-    Poly::matrix(basis, &[Slot::link(first_link), Slot::link(first_link + 1)][..basis.rank()])
+fn linked(basis: Basis, links: Links) -> Poly {
+    Poly::matrix(basis, &links.pair()[..basis.rank()])
 }
 
 /// Σ_K w_K Γ_K ⊗ Γ^K. Tracing ψχ̄ against each Γ_K gives w_K = n_K / Tr(Γ_KΓ^K), where

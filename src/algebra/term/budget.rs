@@ -14,6 +14,8 @@ pub enum Overflow {
     Digits,
     Bilinears,
     Denominators,
+    /// Indices on the tensors and matrices of one term.
+    Ports,
     /// Of the typeset result.
     Length,
 }

@@ -1,86 +1,21 @@
 //! The non-numeric part of a term, packed so that like terms compare equal.
 
 use std::cmp::Ordering;
+use std::ops::Range;
 
 use smallvec::SmallVec;
 
 use super::basis::Matrices;
-use crate::algebra::{Basis, Overflow, Slot};
+use super::head::{Head, HeadKind};
+use crate::algebra::{Atom, Basis, Factor, Overflow, Slot, Space};
 
-/// A metric between two slots, a scalar symbol or a scalar denominator, in two bytes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Atom(u16);
+pub(in crate::algebra) type Factors = SmallVec<[Factor; 8]>;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum AtomKind {
-    /// The smaller slot comes first.
-    Metric(Slot, Slot),
-    Symbol(usize),
-    /// A sum of scalars that [`Kinematics`](crate::algebra::Kinematics) has numbered.
-    Denominator(usize),
-}
-
-const FIRST_SYMBOL: u16 = (Slot::END as u16) << 8;
-const FIRST_DENOMINATOR: u16 = FIRST_SYMBOL + Atom::SYMBOLS as u16;
-
-impl Atom {
-    pub const SYMBOLS: usize = 1024;
-    pub const DENOMINATORS: usize = 512;
-
-    #[inline]
-    pub fn metric(a: Slot, b: Slot) -> Self {
-        Self(u16::from_be_bytes([a.min(b).0, a.max(b).0]))
-    }
-
-    pub fn symbol(number: usize) -> Option<Self> {
-        (number < Self::SYMBOLS).then(|| Self(FIRST_SYMBOL + number as u16))
-    }
-
-    pub(in crate::algebra) fn denominator(number: usize) -> Option<Self> {
-        (number < Self::DENOMINATORS).then(|| Self(FIRST_DENOMINATOR + number as u16))
-    }
-
-    #[inline]
-    pub fn kind(self) -> AtomKind {
-        let [high, low] = self.0.to_be_bytes();
-        match self.0 {
-            ..FIRST_SYMBOL => AtomKind::Metric(Slot(high), Slot(low)),
-            FIRST_SYMBOL..FIRST_DENOMINATOR => AtomKind::Symbol((self.0 - FIRST_SYMBOL).into()),
-            FIRST_DENOMINATOR.. => AtomKind::Denominator((self.0 - FIRST_DENOMINATOR).into()),
-        }
-    }
-
-    #[inline]
-    pub fn slots(self) -> Option<[Slot; 2]> {
-        (self.0 < FIRST_SYMBOL).then(|| self.0.to_be_bytes().map(Slot))
-    }
-
-    /// Whether the atom has no index, open or free.
-    #[inline]
-    pub fn is_scalar(self) -> bool {
-        self.slots().is_none_or(|[a, b]| !a.contracts() && !b.contracts())
-    }
-}
-
-/// An atom to a non-zero power. Only scalars have a power other than 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Factor {
-    pub atom: Atom,
-    pub power: i16,
-}
-
-impl From<Atom> for Factor {
-    fn from(atom: Atom) -> Self {
-        Self { atom, power: 1 }
-    }
-}
-
-pub(in crate::algebra) type Factors = SmallVec<[Factor; 10]>;
-
-/// Metrics and scalars, at most one ε, and one basis matrix per line.
+/// Metrics, scalars and heads, at most one ε, and one basis matrix per line.
 ///
 /// Nothing is left to contract: an index occurs once, and so does each open slot, which the
-/// matrix on its line takes up. γ^μ is `metric(μ, open)` on `Basis::Vector`.
+/// matrix on its line takes up. γ^μ is `metric(μ, open)` on `Basis::Vector`. The heads take
+/// up the ports in their order.
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct Monomial {
     /// Sorted by atom.
@@ -109,6 +44,34 @@ impl Monomial {
         self.matrices.on(0)
     }
 
+    /// Whether the free matrix is anything but 1.
+    #[inline]
+    pub fn has_matrix(&self) -> bool {
+        self.matrix() != Basis::One || (self.has_heads() && !self.wedge(0).is_empty())
+    }
+
+    #[inline]
+    pub fn has_heads(&self) -> bool {
+        let last = self.factors.iter().rfind(|factor| !factor.atom.is_denominator());
+        last.is_some_and(|factor| factor.atom.as_head().is_some())
+    }
+
+    /// Each head with its ports.
+    pub fn heads(&self) -> impl Iterator<Item = (Head, Range<usize>)> + '_ {
+        let copies = |factor: &Factor| {
+            factor.atom.as_head().map(|head| std::iter::repeat_n(head, factor.power.unsigned_abs().into()))
+        };
+        self.factors.iter().filter_map(copies).flatten().scan(0, |next, head| {
+            *next += head.rank();
+            Some((head, *next - head.rank()..*next))
+        })
+    }
+
+    /// The ports of the antisymmetrised product on a line; none if there is none.
+    pub fn wedge(&self, line: usize) -> Range<usize> {
+        self.heads().find(|(head, _)| head.kind() == HeadKind::Wedge(line)).map_or(0..0, |(_, ports)| ports)
+    }
+
     /// Whether this is a product of symbols, scalar products and denominators.
     pub fn is_scalar(&self) -> bool {
         self.matrices.is_trivial()
@@ -132,10 +95,18 @@ impl Monomial {
         })
     }
 
+    /// The slot that a metric ties to `slot`, with that metric's space.
+    pub fn tie(&self, slot: Slot) -> Option<(Slot, Space)> {
+        self.factors.iter().find_map(|factor| match factor.atom.slots()? {
+            [a, b] if a == slot || b == slot => Some((if a == slot { b } else { a }, factor.atom.space())),
+            _ => None,
+        })
+    }
+
     /// The factors that are one over a sum. They sort last.
     #[inline]
     pub fn denominators(&self) -> &[Factor] {
-        let count = self.factors.iter().rev().take_while(|factor| factor.atom.0 >= FIRST_DENOMINATOR).count();
+        let count = self.factors.iter().rev().take_while(|factor| factor.atom.is_denominator()).count();
         &self.factors[self.factors.len() - count..]
     }
 
@@ -176,11 +147,11 @@ impl Monomial {
 
     #[inline]
     pub(in crate::algebra) fn hash_code(&self) -> u64 {
-        let epsilon = self.epsilon.map_or(0, |slots| u32::from_le_bytes(slots.map(|slot| slot.0)));
+        let epsilon = self.epsilon.iter().flatten().fold(0, |bits, slot| bits << 16 | u64::from(slot.0));
         let mix = |hash: u64, word: u64| (hash.rotate_left(26) ^ word).wrapping_mul(0xf135_7aea_2e62_a9c5);
-        let head = mix(0, u64::from(epsilon) << 32 | u64::from(self.matrices.0));
+        let head = mix(0, epsilon ^ u64::from(self.matrices.0) << 13);
         let hash = self.factors.iter().fold(head, |hash, factor| {
-            mix(hash, u64::from(factor.atom.0) | u64::from(factor.power as u16) << 16)
+            mix(hash, u64::from(factor.atom.code()) | u64::from(factor.power as u16) << 32)
         });
         hash ^ hash >> 32
     }

@@ -81,8 +81,8 @@ impl Poly {
         epsilon.into_iter().for_each(|slots| draft.add_epsilon(slots));
         metrics.iter().for_each(|&[a, b]| draft.add_metric(a, b));
         let mut poly = Self::default();
-        let finished = draft.finish(|weight, monomial| {
-            poly = Self::term(coefficient.times(weight), monomial);
+        let finished = draft.finish(&coefficient, |number, monomial| {
+            poly = Self::term(number, monomial);
             Ok(())
         });
         debug_assert!(finished.is_ok(), "a few metrics cannot overflow an exponent");
@@ -99,7 +99,7 @@ impl Poly {
 
     /// Whether some term has a matrix outside its bilinears.
     pub fn has_matrix(&self) -> bool {
-        self.monomials().any(|monomial| monomial.matrix() != Basis::One)
+        self.monomials().any(|monomial| monomial.has_matrix())
     }
 
     /// Whether there is no index, ε or matrix anywhere.
@@ -144,7 +144,7 @@ impl Poly {
         let (mut collector, mut draft) = (Collector::new(budget), Draft::default());
         for term in &self.terms {
             draft.load(&term.monomial, |slot| rename(slot).on_line(&line_target));
-            *draft.matrices() = term.monomial.matrices.moved(&line_target);
+            draft.move_lines(&line_target);
             collector.add_draft(&draft, &term.coefficient)?;
         }
         Ok(collector.finish())
@@ -232,8 +232,8 @@ impl<'a> Collector<'a> {
         coefficient: &Number,
     ) -> Result<(), Overflow> {
         // A product that vanishes is work too.
-        self.budget.spend(1)?;
-        draft.finish(|weight, monomial| self.add(coefficient.times(weight), monomial))
+        self.budget.spend(1 + draft.ordering_work())?;
+        draft.finish(coefficient, |number, monomial| self.add(number, monomial))
     }
 
     pub fn finish(mut self) -> Poly {

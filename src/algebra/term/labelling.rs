@@ -1,0 +1,294 @@
+//! The canonical numbering of a term's ports, so that equal terms merge whatever their dummies
+//! were called.
+//!
+//! A term is a graph whose points are the index positions of its heads, its σ and its ε. Points
+//! are told apart by refining a partition. Where that stalls, one point is singled out in turn,
+//! and the automorphisms found on the way prune the search (B. McKay, "Practical graph
+//! isomorphism", 1981). An odd automorphism makes the term its own negative.
+
+use std::ops::Range;
+
+use smallvec::SmallVec;
+
+use super::basis::Matrices;
+use super::head::{Head, Symmetry};
+use crate::algebra::{Slot, SlotKind, Space, sort_with_sign};
+
+#[derive(Clone, Copy)]
+pub(super) struct Metric {
+    pub ends: [Slot; 2],
+    pub space: Space,
+}
+
+type Row<T> = SmallVec<[T; 24]>;
+
+/// The new name of each port and of each index of a σ.
+pub(super) struct Labels {
+    ports: Row<Slot>,
+    /// A bit for each line whose σ has its indices exchanged.
+    flipped: u32,
+    /// From the antisymmetric heads and the σ, but not from ε.
+    pub sign: i32,
+}
+
+impl Labels {
+    pub fn rename(&self, slot: Slot) -> Slot {
+        match slot.kind() {
+            SlotKind::Port(port) => self.ports[port],
+            SlotKind::Open { line, position } if self.flipped >> line & 1 == 1 => {
+                Slot::open(line, 1 - position)
+            }
+            _ => slot,
+        }
+    }
+}
+
+/// What a point is tied to. Anything outside the graph sorts first, so free indices lead.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Partner {
+    Outside(Slot),
+    Point(u16),
+}
+
+/// The ports come first among the points, then the indices of each σ, then those of ε.
+#[derive(Default)]
+struct Graph {
+    ties: Row<(Partner, Space)>,
+    /// Each head, σ and ε: what it is, and its blocks. Nodes of one kind can change places.
+    nodes: SmallVec<[(u32, Range<usize>); 8]>,
+    /// Points that can change places.
+    blocks: SmallVec<[(Range<usize>, Symmetry); 8]>,
+}
+
+/// One complete numbering.
+#[derive(Clone)]
+struct Leaf {
+    /// The point that takes each place.
+    order: Row<u16>,
+    /// The ties in the new numbering. The least of these is the canonical form.
+    form: Row<(Partner, Space)>,
+    sign: i32,
+    /// The points that were singled out to get here.
+    path: Row<u16>,
+}
+
+/// `None` if the term vanishes by its symmetries.
+pub(super) fn canonical<'a>(
+    heads: &[Head],
+    matrices: Matrices,
+    metrics: impl Iterator<Item = &'a Metric>,
+    epsilon: Option<[Slot; 4]>,
+) -> Option<Labels> {
+    const SIGMA: u32 = u32::MAX - 1 - Matrices::LINES as u32;
+    let mut graph = Graph::default();
+    heads.iter().for_each(|head| graph.add_node(head.0, head.blocks()));
+    let ports = graph.ties.len();
+    let sigmas: SmallVec<[usize; 4]> =
+        (0..Matrices::LINES).filter(|&line| matrices.on(line).rank() == 2).collect();
+    sigmas.iter().for_each(|&line| graph.add_node(SIGMA + line as u32, [(0..2, Symmetry::Antisymmetric)]));
+    let partner = |slot: Slot| match slot.kind() {
+        SlotKind::Port(port) => Partner::Point(port as u16),
+        SlotKind::Open { line, position } if let Some(at) = sigmas.iter().position(|&own| own == line) => {
+            Partner::Point((ports + 2 * at + position) as u16)
+        }
+        _ => Partner::Outside(slot),
+    };
+    metrics.for_each(|metric| graph.tie(metric.ends.map(partner), metric.space));
+    let first_of_epsilon = graph.ties.len();
+    if let Some(slots) = epsilon {
+        graph.add_node(u32::MAX, [(0..4, Symmetry::Antisymmetric)]);
+        for (slot, point) in slots.into_iter().zip(first_of_epsilon..) {
+            graph.tie([partner(slot), Partner::Point(point as u16)], Space::Four);
+        }
+    }
+    let mut search = Search { graph: &graph, first: None, best: None, automorphisms: Vec::new() };
+    search.descend(graph.first_colours(), &mut Row::new())?;
+    let Leaf { mut order, mut sign, .. } = search.best?;
+    sign *= sort_with_sign(&mut order[first_of_epsilon..]);
+    let mut renamed: Row<Slot> = smallvec::smallvec![Slot::BARE; ports];
+    order[..ports]
+        .iter()
+        .enumerate()
+        .for_each(|(place, &point)| renamed[usize::from(point)] = Slot::port(place));
+    let is_flipped = |at: usize| order[ports + 2 * at] > order[ports + 2 * at + 1];
+    let flipped = sigmas.iter().enumerate().map(|(at, line)| u32::from(is_flipped(at)) << line).sum();
+    Some(Labels { ports: renamed, flipped, sign })
+}
+
+/// Numbers the distinct keys in their order: each point gets the count of those below it.
+fn ranks<K: Ord>(count: usize, key: impl Fn(usize) -> K) -> Row<u16> {
+    let mut sorted: Row<(K, u16)> = (0..count).map(|point| (key(point), point as u16)).collect();
+    sorted.sort_unstable();
+    let (mut colours, mut start): (Row<u16>, usize) = (smallvec::smallvec![0; count], 0);
+    for at in 0..count {
+        start = if sorted[at].0 == sorted[start].0 { start } else { at };
+        colours[usize::from(sorted[at].1)] = start as u16;
+    }
+    colours
+}
+
+fn is_discrete(colours: &[u16]) -> bool {
+    colours.iter().map(|&colour| usize::from(colour)).sum::<usize>()
+        == colours.len() * (colours.len() - 1) / 2
+}
+
+impl Graph {
+    fn add_node(&mut self, kind: u32, blocks: impl IntoIterator<Item = (Range<usize>, Symmetry)>) {
+        let (first_point, first_block) = (self.ties.len(), self.blocks.len());
+        for (positions, symmetry) in blocks {
+            self.blocks.push((first_point + positions.start..first_point + positions.end, symmetry));
+            self.ties.resize(first_point + positions.end, (Partner::Outside(Slot::BARE), Space::Four));
+        }
+        self.nodes.push((kind, first_block..self.blocks.len()));
+    }
+
+    fn tie(&mut self, [a, b]: [Partner; 2], space: Space) {
+        for (own, other) in [(a, b), (b, a)] {
+            if let Partner::Point(point) = own {
+                self.ties[usize::from(point)] = (other, space);
+            }
+        }
+    }
+
+    fn points_of(&self, blocks: &Range<usize>) -> Range<usize> {
+        self.blocks[blocks.start].0.start..self.blocks[blocks.end - 1].0.end
+    }
+
+    fn first_colours(&self) -> Row<u16> {
+        let mut places: Row<(u32, usize)> = Row::new();
+        for (kind, blocks) in &self.nodes {
+            for (at, (points, _)) in self.blocks[blocks.clone()].iter().enumerate() {
+                places.extend(points.clone().map(|_| (*kind, at)));
+            }
+        }
+        ranks(self.ties.len(), |point| match self.ties[point] {
+            (Partner::Point(other), space) => {
+                (places[point], Partner::Point(0), places[usize::from(other)], space)
+            }
+            (outside, space) => (places[point], outside, (0, 0), space),
+        })
+    }
+
+    /// Splits colours by those of each point's partner and node, until nothing changes.
+    fn refine(&self, mut colours: Row<u16>) -> Row<u16> {
+        let mix = |colour: u16| {
+            (u64::from(colour) + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(23).wrapping_pow(3)
+        };
+        while !is_discrete(&colours) {
+            let mut around: Row<(u16, u64)> = Row::new();
+            for (_, blocks) in &self.nodes {
+                let own = &colours[self.points_of(blocks)];
+                let least = own.iter().copied().min().unwrap_or(0);
+                let digest = own.iter().fold(0_u64, |sum, &colour| sum.wrapping_add(mix(colour)));
+                around.extend(own.iter().map(|_| (least, digest)));
+            }
+            let finer = ranks(colours.len(), |point| match self.ties[point].0 {
+                Partner::Point(other) => (colours[point], colours[usize::from(other)], around[point]),
+                Partner::Outside(_) => (colours[point], 0, around[point]),
+            });
+            if finer == colours {
+                break;
+            }
+            colours = finer;
+        }
+        colours
+    }
+
+    fn leaf(&self, colours: &[u16], path: &[u16]) -> Leaf {
+        let mut nodes: SmallVec<[_; 8]> = self.nodes.iter().collect();
+        nodes.sort_by_key(|(kind, blocks)| (*kind, colours[self.points_of(blocks)].iter().min()));
+        let (mut order, mut sign) = (Row::<u16>::new(), 1);
+        for (points, symmetry) in nodes.iter().flat_map(|(_, blocks)| &self.blocks[blocks.clone()]) {
+            let mut block: Row<(u16, u16)> =
+                points.clone().map(|point| (colours[point], point as u16)).collect();
+            let parity = sort_with_sign(&mut block);
+            sign *= if *symmetry == Symmetry::Antisymmetric { parity } else { 1 };
+            order.extend(block.iter().map(|&(_, point)| point));
+        }
+        let mut places = order.clone();
+        order.iter().enumerate().for_each(|(place, &point)| places[usize::from(point)] = place as u16);
+        let renumbered = |&point: &u16| match self.ties[usize::from(point)] {
+            (Partner::Point(other), space) => (Partner::Point(places[usize::from(other)]), space),
+            outside => outside,
+        };
+        Leaf { form: order.iter().map(renumbered).collect(), order, sign, path: path.into() }
+    }
+}
+
+struct Search<'a> {
+    graph: &'a Graph,
+    first: Option<Leaf>,
+    best: Option<Leaf>,
+    /// Each as the image of every point.
+    automorphisms: Vec<Row<u16>>,
+}
+
+impl Search<'_> {
+    /// Returns the depth at which the search goes on; `None` at an odd automorphism.
+    fn descend(&mut self, colours: Row<u16>, path: &mut Row<u16>) -> Option<usize> {
+        let (colours, depth) = (self.graph.refine(colours), path.len());
+        if is_discrete(&colours) {
+            return self.visit(self.graph.leaf(&colours, path));
+        }
+        let members = |colour: u16| {
+            (0..colours.len() as u16).filter({
+                let colours = &colours;
+                move |&point| colours[usize::from(point)] == colour
+            })
+        };
+        // A cell of several points leaves the next colour unused.
+        let cell = (0..colours.len() as u16).find(|colour| !colours.contains(&(colour + 1)))?;
+        let mut tried = Row::new();
+        for point in members(cell) {
+            if self.orbit(point, path).iter().any(|image| tried.contains(image)) {
+                continue;
+            }
+            tried.push(point);
+            let mut finer = colours.clone();
+            members(cell).filter(|&other| other != point).for_each(|other| finer[usize::from(other)] += 1);
+            path.push(point);
+            let resume = self.descend(finer, path)?;
+            path.pop();
+            if resume < depth {
+                return Some(resume);
+            }
+        }
+        Some(depth)
+    }
+
+    /// Where the known automorphisms that fix `path` can take a point.
+    fn orbit(&self, point: u16, path: &[u16]) -> Row<u16> {
+        let fixes_path = |images: &&Row<u16>| path.iter().all(|&fixed| images[usize::from(fixed)] == fixed);
+        let usable: SmallVec<[_; 8]> = self.automorphisms.iter().filter(fixes_path).collect();
+        let (mut orbit, mut at): (Row<u16>, usize) = (smallvec::smallvec![point], 0);
+        while let Some(&reached) = orbit.get(at) {
+            for image in usable.iter().map(|images| images[usize::from(reached)]) {
+                if !orbit.contains(&image) {
+                    orbit.push(image);
+                }
+            }
+            at += 1;
+        }
+        orbit
+    }
+
+    /// Two leaves of one form give an automorphism, which maps the rest of the later one's
+    /// branch onto what has been seen.
+    fn visit(&mut self, leaf: Leaf) -> Option<usize> {
+        let depth = leaf.path.len();
+        if let Some(known) = self.first.iter().chain(&self.best).find(|known| known.form == leaf.form) {
+            let mut images = leaf.order.clone();
+            known.order.iter().zip(&leaf.order).for_each(|(&from, &to)| images[usize::from(from)] = to);
+            self.automorphisms.push(images);
+            let shared = known.path.iter().zip(&leaf.path).take_while(|(a, b)| a == b).count();
+            return (known.sign == leaf.sign).then_some(shared);
+        }
+        if self.first.is_none() && depth > 0 {
+            self.first = Some(leaf.clone());
+        }
+        if self.best.as_ref().is_none_or(|best| leaf.form < best.form) {
+            self.best = Some(leaf);
+        }
+        Some(depth)
+    }
+}
