@@ -9,6 +9,7 @@ use crate::source::{Source, Sources, Span, next_line};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Severity {
     Error,
+    Warning,
     Note,
 }
 
@@ -25,6 +26,10 @@ pub type Outcome<T> = Result<T, Diagnostic>;
 impl Diagnostic {
     pub fn error(span: Span, message: impl Into<String>, hint: impl Into<String>) -> Self {
         Self { severity: Severity::Error, span, message: message.into(), hint: hint.into() }
+    }
+
+    pub fn warning(span: Span, message: impl Into<String>, hint: impl Into<String>) -> Self {
+        Self { severity: Severity::Warning, ..Self::error(span, message, hint) }
     }
 
     pub fn note(span: Span, message: impl Into<String>, hint: impl Into<String>) -> Self {

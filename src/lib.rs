@@ -41,6 +41,7 @@ mod cache;
 
 mod engine;
 
+mod compute;
 mod resolve;
 
 mod expr;

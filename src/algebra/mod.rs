@@ -3,12 +3,16 @@
 //! The metric is (+,−,−,−), γ⁵ = iγ⁰γ¹γ²γ³, σ^{μν} = (i/2)[γ^μ,γ^ν] and
 //! ε^{0123} = [`EPSILON_0123`]. Callers reach the other sign of ε through [`Conventions`].
 
+pub mod colour;
+mod conventions;
 mod dirac;
 mod kinematics;
 mod relations;
+pub mod scalar;
 mod spinor;
 mod term;
 
+pub use conventions::{Scheme, Signature};
 pub use dirac::chiral::to_chiral;
 pub use dirac::components::resolve_components;
 pub use dirac::product::{power, product, trace};

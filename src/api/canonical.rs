@@ -107,7 +107,7 @@ impl CanonicalExpr {
     pub fn coefficient_of(&self, term: &GammaPolynomial) -> Result<Coefficient, Error> {
         let lone = request(term, Command::Simplify, (*self.origin.request.options).clone())?;
         let found =
-            self.reduced.coefficient_of(&lone.request).map_err(|fault| Error::placed(lone.locate(fault)))?;
+            lone.request.coefficient_in(&self.reduced).map_err(|fault| Error::placed(lone.locate(fault)))?;
         found.map(Coefficient).ok_or_else(|| {
             Error::new(format!("`{term}` does not reduce to a single term"), "ask for one term at a time")
         })

@@ -92,5 +92,6 @@ pub fn read(key: &Key, length: usize, input: &mut impl Read) -> Option<Answer> {
         result,
         input: String::from_utf8(input.to_vec()).ok()?,
         depends_on_epsilon: head[36] != 0,
+        warnings: Vec::new(),
     })
 }

@@ -2,16 +2,12 @@
 
 mod check;
 mod dummies;
-mod evaluate;
-mod fierz_order;
 mod program;
-mod reduce;
-mod reduced;
 mod request;
 
+pub use crate::compute::Reduced;
 pub use dummies::{Dummies, NumberedLetter, numbered_letters};
-pub use reduced::Reduced;
-pub use request::{Answer, Command, Key, Request};
+pub use request::{Answer, Command, Key, Request, Warning};
 
 use crate::diagnostic::Outcome;
 pub use crate::options::Options;

@@ -1,21 +1,14 @@
 //! A request, read and validated, but not yet computed.
 
-use super::evaluate::{Evaluated, Evaluator, Failure};
 use super::request::Tokens;
 use super::{Command, Options, Outcome, Request};
-use crate::algebra::{Budget, Conventions, Kinematics, ScalarFault, SlotKind};
+use crate::algebra::SlotKind;
+use crate::compute::{self, Goal, Reduced};
 use crate::diagnostic::Diagnostic;
-use crate::expr::Expr;
+use crate::expr::{Expr, Problem, Replacement, Setting};
 use crate::render::{Names, Spelling};
 use crate::resolve::{Lowering, Nature, Survey, Want, indices};
-use crate::source::Span;
 use crate::syntax::{Node, NodeKind, parse_equation, parse_list};
-
-/// One equation of the option `where`.
-struct Replacement {
-    sides: [Expr; 2],
-    span: Span,
-}
 
 pub struct Program<'a> {
     pub command: Command,
@@ -23,9 +16,7 @@ pub struct Program<'a> {
     /// The sides of the expression as written, and lowered.
     pub trees: Vec<Node>,
     pub sides: Vec<Expr>,
-    replacements: Vec<Replacement>,
-    pub names: Names,
-    pub spelling: Spelling,
+    pub problem: Problem,
 }
 
 impl<'a> Program<'a> {
@@ -69,7 +60,7 @@ impl<'a> Program<'a> {
             metric: options.metric.clone(),
             ..Spelling::default()
         };
-        let mut lowering = Lowering { survey: &survey, names, spelling };
+        let mut lowering = Lowering { survey: &survey, names, spelling, fields: Vec::new() };
         let sides = lower_sides(&mut lowering, &trees)?;
         // Vectors go first, and an equation that has to be solved goes last, so that the
         // author's order does not matter.
@@ -83,35 +74,25 @@ impl<'a> Program<'a> {
         for sides in &rules {
             lower_replacement(&mut lowering, sides, &mut replacements)?;
         }
-        let Lowering { names, mut spelling, .. } = lowering;
+        let Lowering { names, mut spelling, fields, .. } = lowering;
         spelling.slash = spelling.slash.or_else(|| options.slash.clone());
-        Ok(Self { command: request.command, options, trees, sides, replacements, names, spelling })
+        let setting =
+            Setting { epsilon0123: options.epsilon0123, replacements, fields, ..Setting::default() };
+        Ok(Self {
+            command: request.command,
+            options,
+            trees,
+            sides,
+            problem: Problem { setting, names, spelling },
+        })
     }
 
-    /// An evaluator that knows the replacements.
-    pub fn evaluator<'b>(&self, conventions: Conventions, budget: &'b Budget) -> Evaluated<Evaluator<'b>> {
-        let mut evaluator = Evaluator { conventions, kinematics: Kinematics::default(), budget };
-        for Replacement { sides: [left, right], span } in &self.replacements {
-            let (left, right) = (evaluator.value(left)?, evaluator.value(right)?);
-            let is_plain = [&left, &right]
-                .iter()
-                .all(|side| !side.has_fields() && side.parts.iter().all(|(_, poly)| !poly.has_matrix()));
-            let done = if is_plain {
-                evaluator.kinematics.equate(left.into_poly(), right.into_poly(), budget)
-            } else {
-                Err(ScalarFault::NotScalar)
-            };
-            done.map_err(|fault| match fault {
-                ScalarFault::NotScalar => Diagnostic::error(
-                    *span,
-                    "`where` replaces scalars, scalar products and vectors only",
-                    r"abbreviate a matrix with \newcommand",
-                )
-                .into(),
-                fault => Failure::scalar(fault, *span),
-            })?;
-        }
-        Ok(evaluator)
+    pub fn goal(&self) -> Goal {
+        if self.command == Command::Fierz { Goal::Fierz(self.trees[0].span) } else { Goal::Simplify }
+    }
+
+    pub fn reduce(&self) -> Outcome<Reduced> {
+        compute::reduce(&self.problem, &self.sides[0], self.goal(), self.options)
     }
 }
 

@@ -7,6 +7,8 @@ use sha2::{Digest, Sha256};
 
 use super::program::Program;
 use super::{Options, Outcome, Reduced, check};
+use crate::algebra::Number;
+use crate::compute;
 use crate::diagnostic::Diagnostic;
 use crate::render::{Names, Typeset, echo};
 use crate::source::Span;
@@ -45,6 +47,18 @@ pub struct Answer {
     pub input: String,
     /// Whether the other sign of ε would give another answer.
     pub depends_on_epsilon: bool,
+    pub warnings: Vec<Warning>,
+}
+
+/// A reading that the author may not have meant. It holds no span, so that it can be cached.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Warning {
+    /// What it is about. A document shows one warning for each subject.
+    pub subject: String,
+    pub message: String,
+    pub hint: String,
+    /// The first and the last token that it points at, counted through all of the request's.
+    pub tokens: [u32; 2],
 }
 
 impl Request {
@@ -119,14 +133,33 @@ impl Request {
             let program = Program::new(self, tokens, Names::default())?;
             if self.command == Command::Check {
                 let depends_on_epsilon = check::check(&program)?;
-                return Ok(Answer { result: Typeset::zero(), input: String::new(), depends_on_epsilon });
+                return Ok(Answer {
+                    result: Typeset::zero(),
+                    input: String::new(),
+                    depends_on_epsilon,
+                    warnings: Vec::new(),
+                });
             }
             let reduced = program.reduce()?;
-            let input =
-                if self.options.lhs { echo(&program.trees[0], &program.spelling) } else { String::new() };
-            let depends_on_epsilon =
-                self.options.epsilon0123.is_none() && program.depends_on_epsilon(&reduced)?;
-            Ok(Answer { result: reduced.typeset(&self.options)?, input, depends_on_epsilon })
+            let input = if self.options.lhs {
+                echo(&program.trees[0], &program.problem.spelling)
+            } else {
+                String::new()
+            };
+            let depends_on_epsilon = self.options.epsilon0123.is_none()
+                && compute::depends_on_epsilon(
+                    &program.problem,
+                    &program.sides[0],
+                    program.goal(),
+                    &self.options,
+                    &reduced,
+                )?;
+            Ok(Answer {
+                result: reduced.typeset(&self.options)?,
+                input,
+                depends_on_epsilon,
+                warnings: Vec::new(),
+            })
         })
     }
 
@@ -135,8 +168,28 @@ impl Request {
         self.reduce_with_names(&Names::default())
     }
 
+    /// A warning of this request's answer, in its place.
+    pub fn diagnostic(&self, warning: &Warning) -> Diagnostic {
+        let tokens = self.tokens();
+        let [first, last] =
+            warning.tokens.map(|at| tokens.iter().flatten().nth(at as usize).map(|token| token.span));
+        let span = first.zip(last).map_or(self.span, |(first, last)| first.to(last));
+        Diagnostic::warning(span, &warning.message, &warning.hint).or_at(self.span)
+    }
+
+    /// What every symbol is taken for and why, and the conventions in force, in whole lines.
+    pub fn explain(&self) -> String {
+        String::new()
+    }
+
+    /// The factor with which the single term that this reduces to occurs in `sum`; `None` if it
+    /// reduces to several terms or to none.
+    pub fn coefficient_in(&self, sum: &Reduced) -> Outcome<Option<Number>> {
+        Ok(sum.coefficient_of(&self.reduce_with_names(sum.names())?))
+    }
+
     /// Keeps the numbers of `names`, so that the value can be compared with another.
-    pub(super) fn reduce_with_names(&self, names: &Names) -> Outcome<Reduced> {
+    fn reduce_with_names(&self, names: &Names) -> Outcome<Reduced> {
         self.with_enough_stack(|tokens| Program::new(self, tokens, names.clone())?.reduce())
     }
 

@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use smol_str::SmolStr;
 
-use crate::algebra::{Conventions, EPSILON_0123};
 use crate::diagnostic::Outcome;
 use crate::diagnostic::{Diagnostic, suggestion};
 use crate::limits;
@@ -40,6 +39,8 @@ pub struct Options {
     pub mode: Mode,
     pub style: Style,
     pub lhs: bool,
+    /// Whether warnings are errors.
+    pub strict: bool,
     /// `None` until the author has chosen.
     pub epsilon0123: Option<i32>,
     pub imaginary: Option<SmolStr>,
@@ -66,6 +67,7 @@ impl Default for Options {
             mode: Mode::Rational,
             style: Style::Compact,
             lhs: false,
+            strict: false,
             epsilon0123: None,
             imaginary: None,
             metric: None,
@@ -89,13 +91,6 @@ impl Options {
             line_terms: LineTerms::Unlimited,
             calculator: true,
             ..Self::default()
-        }
-    }
-
-    pub fn conventions(&self) -> Conventions {
-        Conventions {
-            epsilon_0123: self.epsilon0123.unwrap_or(EPSILON_0123),
-            anticommuting: self.anticommuting,
         }
     }
 
@@ -207,6 +202,7 @@ impl Options {
             mode,
             style,
             lhs,
+            strict: _,
             epsilon0123,
             imaginary,
             metric,

@@ -1,6 +1,7 @@
 //! From a result to LaTeX, in the author's own names and spellings.
 
 mod coefficient;
+pub mod colour;
 mod echo;
 mod names;
 mod rows;
@@ -11,7 +12,7 @@ mod width;
 
 pub use coefficient::number_latex;
 pub use echo::echo;
-pub use names::{Label, Names, Spelling};
+pub use names::{Label, Names, Spelling, number_in};
 pub use rows::{Break, LineTerms, Row, Stretch, Typeset};
 pub use sum::typeset;
 pub use width::{Width, width};
@@ -23,6 +24,8 @@ pub enum Style {
     Compact,
     /// The paper's form: a bracketed coefficient times each basis matrix with dummy indices.
     Factored,
+    /// The shortest of several equal forms.
+    Textbook,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -15,6 +15,8 @@ pub struct Label {
     pub primes: usize,
     pub upper: String,
     pub argument: Option<SmolStr>,
+    /// Whether the head is a whole function with its argument.
+    pub is_call: bool,
 }
 
 /// Appends a script, in braces unless it is one token.
@@ -25,7 +27,30 @@ pub fn push_script(latex: &mut String, height: Height, content: &str) {
     }
 }
 
+/// The number of `name` in `list`, which gains it if it is new.
+pub fn number_in<T: PartialEq + Clone>(list: &mut Vec<T>, name: &T) -> usize {
+    list.iter().position(|known| known == name).unwrap_or_else(|| {
+        list.push(name.clone());
+        list.len() - 1
+    })
+}
+
 impl Label {
+    /// A factor that prints as it stands, such as `\sqrt{2}`, `\sin\theta` or `e^{-ik\cdot x}`.
+    pub fn call(latex: &str) -> Self {
+        Self { head: latex.into(), is_call: true, ..Self::default() }
+    }
+
+    /// The name of the complex conjugate: with a star in front of its superscript, or without
+    /// the star that it has.
+    pub fn starred(&self) -> Self {
+        let upper = match self.upper.contains('*') {
+            true => self.upper.replacen('*', "", 1),
+            false => format!("*{}", self.upper),
+        };
+        Self { upper, ..self.clone() }
+    }
+
     /// The letter with its accent.
     fn stem(&self) -> String {
         match &self.accent {
@@ -112,6 +137,7 @@ pub struct Names {
     pub components: [Option<Height>; DIMENSION],
     pub vectors: Vec<Label>,
     pub symbols: Vec<Label>,
+    pub tensors: Vec<Label>,
     pub barred: Vec<Label>,
     pub fields: Vec<Label>,
 }
@@ -125,6 +151,10 @@ pub struct Spelling {
     pub gamma5: Option<Height>,
     /// Without one, the slash is `\gamma\cdot p`, which needs no package.
     pub slash: Option<SmolStr>,
+    /// The accents of the four-dimensional part and of the other; `\bar` and `\hat` by default.
+    pub parts: Option<[SmolStr; 2]>,
+    /// The letter of the colour generators; `T` by default.
+    pub generator: Option<SmolStr>,
 }
 
 impl Spelling {

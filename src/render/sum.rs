@@ -26,12 +26,12 @@ pub fn typeset(value: &Value, kinematics: &Kinematics, look: &Appearance) -> Res
     for (pairing, poly) in &value.parts {
         let same_group = |a: &Term, b: &Term| match look.style {
             Style::Factored => a.monomial.matrices == b.monomial.matrices,
-            Style::Compact => a.monomial.denominators() == b.monomial.denominators(),
+            Style::Compact | Style::Textbook => a.monomial.denominators() == b.monomial.denominators(),
         };
         for group in poly.terms.chunk_by(same_group) {
             let is_plain = match look.style {
                 Style::Factored => pairing.is_empty() && group[0].monomial.matrices.is_trivial(),
-                Style::Compact => group[0].monomial.denominators().is_empty(),
+                Style::Compact | Style::Textbook => group[0].monomial.denominators().is_empty(),
             };
             runs.extend(
                 group

@@ -1,12 +1,12 @@
 //! Finds where a bilinear ends, and lowers it.
 
-use super::lower::{Lowering, Want, number_in, too_many};
+use super::lower::{Lowering, Want, too_many};
 use super::product::{Sequence, Unit};
 use super::reading::Meaning;
-use crate::algebra::{Atom, Bilinear};
+use crate::algebra::Atom;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::Outcome;
-use crate::expr::Expr;
+use crate::expr::{Expr, Field, FieldKind, Spinor};
 use crate::render::Label;
 use crate::syntax::{Operator, vocabulary};
 
@@ -87,18 +87,32 @@ impl Lowering<'_> {
         units[1..end].iter().try_for_each(|unit| self.unit(unit, Want::Value, &mut inner))?;
         inner.check_closed()?;
         outer.check_closed()?;
-        // \bar and \overline spell the same field.
-        let same = |known: &Label| Label { accent: barred.accent.clone(), ..known.clone() } == barred;
-        let barred = self.names.barred.iter().find(|known| same(known)).unwrap_or(&barred).clone();
-        let bilinear = Bilinear {
-            barred: number_in(&mut self.names.barred, &barred),
-            field: number_in(&mut self.names.fields, &field),
+        let mut spinor = |label: &Label, barred: bool| {
+            let plain = Label { accent: label.accent.clone().filter(|_| !barred), ..label.clone() };
+            let field = self.fields.iter().position(|known| known.labels[0] == plain).unwrap_or_else(|| {
+                let bar = self
+                    .fields
+                    .iter()
+                    .find(|known| known.labels[0].head == plain.head)
+                    .and_then(|known| known.labels[1].accent.clone());
+                let accent = if barred { label.accent.clone() } else { bar.or(Some(r"\bar".into())) };
+                self.fields.push(Field {
+                    labels: [plain.clone(), Label { accent, ..plain }],
+                    chiral_labels: [None, None],
+                    anticommutes: self.survey.options.anticommuting,
+                    kind: FieldKind::Field,
+                });
+                self.fields.len() - 1
+            });
+            Expr::Spinor(Spinor { field, chirality: None, conjugated: false, barred, span })
         };
-        if bilinear.barred.max(bilinear.field) >= Atom::SYMBOLS {
+        inner.factors.insert(0, spinor(&barred, true));
+        inner.factors.push(spinor(&field, false));
+        if self.fields.len() > Atom::SYMBOLS {
             return Err(too_many("fields", Atom::SYMBOLS, span));
         }
         outer.uses.extend(inner.uses);
-        outer.factors.push(Expr::Bilinear(bilinear, Box::new(Expr::Product(inner.factors))));
+        outer.factors.push(Expr::Product(inner.factors));
         Ok(end + 1)
     }
 }

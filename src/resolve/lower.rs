@@ -6,7 +6,7 @@ use super::indices::{self, Index, Use};
 use super::product::Sequence;
 use super::reading::exponent;
 use super::survey::{Nature, Survey};
-use crate::algebra::{Basis, Number, Poly, Slot};
+use crate::algebra::{Number, Slot};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::Outcome;
 use crate::expr::Expr;
@@ -49,14 +49,7 @@ pub struct Lowering<'a> {
     pub survey: &'a Survey<'a>,
     pub names: Names,
     pub spelling: Spelling,
-}
-
-/// The number of `name` in `list`, which gains it if it is new.
-pub fn number_in<T: PartialEq + Clone>(list: &mut Vec<T>, name: &T) -> usize {
-    list.iter().position(|known| known == name).unwrap_or_else(|| {
-        list.push(name.clone());
-        list.len() - 1
-    })
+    pub fields: Vec<crate::expr::Field>,
 }
 
 pub(super) fn too_many(what: &str, limit: usize, span: Span) -> Diagnostic {
@@ -79,7 +72,7 @@ impl Lowering<'_> {
                 Ok(above.map(|above| Expr::Product(vec![inverse, above])))
             }
             NodeKind::Number(digits) if want == Want::Value || digits == "0" => {
-                Ok(Expr::number(self.number(digits, node.span)?).into())
+                Ok(Expr::Number(self.number(digits, node.span)?).into())
             }
             NodeKind::Number(_) => Err(not_a_vector(node.span)),
             _ if want == Want::Vector => Err(not_a_vector(node.span)),
@@ -92,9 +85,10 @@ impl Lowering<'_> {
                 );
                 Ok(Lowered { expr, free, has_matrix: a.has_matrix || b.has_matrix, is_loose: false })
             }
-            NodeKind::Trace(inner) => {
-                Ok(Lowered { has_matrix: false, ..self.lower(inner, want)?.map(Expr::trace) })
-            }
+            NodeKind::Trace(inner) => Ok(Lowered {
+                has_matrix: false,
+                ..self.lower(inner, want)?.map(|inner| Expr::Trace(Box::new(inner)))
+            }),
             NodeKind::Slash(token, inner) => {
                 self.spelling.slash.get_or_insert_with(|| token.clone());
                 let vector = self.lower(inner, Want::Vector)?;
@@ -103,9 +97,7 @@ impl Lowering<'_> {
                 }
                 Ok(Lowered {
                     has_matrix: true,
-                    ..vector.map(|vector| {
-                        Expr::Product(vec![vector, Expr::Leaf(Poly::matrix(Basis::Vector, &[Slot::BARE]))])
-                    })
+                    ..vector.map(|vector| Expr::Product(vec![vector, Expr::gamma(Slot::BARE)]))
                 })
             }
             NodeKind::Scripted(base, scripts) => self.scripted(base, scripts),
@@ -175,7 +167,7 @@ impl Lowering<'_> {
                 Index::letter(item, *height)
             };
             let slot = self.slot(&index, &mut sequence)?;
-            sequence.factors.extend([vector.expr, Expr::Leaf(Poly::metric(slot, Slot::BARE))]);
+            sequence.factors.extend([vector.expr, Expr::metric(slot, Slot::BARE)]);
             return Ok(Lowered { is_loose: false, ..sequence.finish(&self.names)? });
         }
         if let Some(item) = scripts

@@ -1,14 +1,14 @@
 //! Lowers one symbol of a product, with its indices and its power.
 
 use super::indices::{Index, IndexName, Use};
-use super::lower::{Lowering, Want, not_a_vector, number_in, too_many, vector_power};
+use super::lower::{Lowering, Want, not_a_vector, too_many, vector_power};
 use super::product::Sequence;
 use super::reading::Meaning;
-use crate::algebra::{Atom, Basis, Chirality, Number, Poly, SIGNATURE, Slot};
+use crate::algebra::{Atom, Number, SIGNATURE, Slot};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::Outcome;
 use crate::expr::Expr;
-use crate::render::Label;
+use crate::render::{Label, number_in};
 use crate::source::Span;
 use crate::syntax::{Height, Symbol};
 use smol_str::SmolStr;
@@ -36,26 +36,20 @@ impl Lowering<'_> {
                 | Meaning::Gamma(_)
                 | Meaning::Sigma(_)
         );
-        let leaf = |basis, slots: &[Slot]| Expr::Leaf(Poly::matrix(basis, slots));
         let expr = match meaning {
             Meaning::Imaginary => {
                 if symbol.head == r"\mathrm{i}" {
                     self.spelling.imaginary.get_or_insert_with(|| symbol.head.clone());
                 }
-                Expr::number(Number::I)
+                Expr::Number(Number::I)
             }
-            Meaning::UnitMatrix => Expr::number(Number::ONE),
+            Meaning::UnitMatrix => Expr::Number(Number::ONE),
             Meaning::Gamma5(height) => {
                 self.spelling.gamma5.get_or_insert(height);
-                leaf(Basis::Pseudo, &[])
+                Expr::Gamma5
             }
-            Meaning::Projector(chirality) => {
-                let half = |sign| Number::new(sign, 0, 2);
-                let gamma5 = Poly::matrix(Basis::Pseudo, &[])
-                    .scaled(&half(if chirality == Chirality::Left { -1 } else { 1 }));
-                Expr::Sum(vec![Expr::number(half(1)), Expr::Leaf(gamma5)])
-            }
-            Meaning::BareGamma if want == Want::Vector => leaf(Basis::Vector, &[Slot::BARE]),
+            Meaning::Projector(chirality) => Expr::Projector(chirality),
+            Meaning::BareGamma if want == Want::Vector => Expr::gamma(Slot::BARE),
             Meaning::BareGamma => {
                 return Err(Diagnostic::error(
                     span,
@@ -63,36 +57,36 @@ impl Lowering<'_> {
                     r"write \gamma^\mu, \gamma^5 or \gamma\cdot p",
                 ));
             }
-            Meaning::Gamma(indices) => match self.slots(&indices, sequence)?[..] {
-                [slot] => leaf(Basis::Vector, &[slot]),
-                ref slots => self.antisymmetric_gammas(slots, sequence, span)?,
-            },
-            Meaning::Sigma(indices) => leaf(Basis::Tensor, &self.tensor_slots::<2>(&indices, sequence)?),
+            Meaning::Gamma(indices) => {
+                Expr::Gamma(self.slots(&indices, sequence)?.into(), crate::algebra::Space::Whole)
+            }
+            Meaning::Sigma(indices) => Expr::Sigma(self.tensor_slots::<2>(&indices, sequence)?),
             Meaning::Metric(indices) => {
                 if symbol.head != r"\delta" {
                     self.spelling.metric.get_or_insert_with(|| symbol.head.clone());
                 }
                 let slots = self.slots(&indices, sequence)?;
-                Expr::Leaf(Poly::metric(slots[0], slots[1]))
+                Expr::metric(slots[0], slots[1])
             }
             Meaning::Epsilon(indices) => {
                 self.spelling.epsilon.get_or_insert_with(|| symbol.head.clone());
                 Expr::Epsilon(self.tensor_slots(&indices, sequence)?)
             }
             Meaning::Indexed(label, index) => {
-                Expr::Leaf(Poly::metric(self.vector(&label, span)?, self.slot(&index, sequence)?))
+                Expr::metric(self.vector(&label, span)?, self.slot(&index, sequence)?)
             }
             Meaning::Named(label) if want == Want::Vector => {
-                Expr::Leaf(Poly::metric(self.vector(&label, span)?, Slot::BARE))
+                Expr::metric(self.vector(&label, span)?, Slot::BARE)
             }
             Meaning::Named(label) if self.survey.vectors.contains(&label) => {
-                let vector = Expr::Leaf(Poly::metric(self.vector(&label, span)?, Slot::BARE));
+                let vector = Expr::metric(self.vector(&label, span)?, Slot::BARE);
                 vector_power(vector, power.take().ok_or_else(|| bare_vector(&label, span))?, span)?
             }
             Meaning::Named(label) => {
                 self.survey.check_scalar(&label, power, sequence.has_matrix, span)?;
-                let atom = Atom::symbol(number_in(&mut self.names.symbols, &label));
-                Expr::Leaf(Poly::atom(atom.ok_or_else(|| too_many("scalars", Atom::SYMBOLS, span))?))
+                let number = number_in(&mut self.names.symbols, &label);
+                Atom::symbol(number).ok_or_else(|| too_many("scalars", Atom::SYMBOLS, span))?;
+                Expr::Symbol(number)
             }
         };
         sequence.has_matrix |= is_matrix;
@@ -123,7 +117,7 @@ impl Lowering<'_> {
                 self.names.components[axis].get_or_insert(index.height);
                 // The slot picks the upper component.
                 if index.height == Height::Lower && SIGNATURE[axis] < 0 {
-                    sequence.factors.push(Expr::number(Number::integer(SIGNATURE[axis])));
+                    sequence.factors.push(Expr::Number(Number::integer(SIGNATURE[axis])));
                 }
                 Slot::component(axis)
             }

@@ -10,5 +10,5 @@ mod refusals;
 mod survey;
 mod tensor_symbols;
 
-pub use lower::{Lowering, Want, number_in};
+pub use lower::{Lowering, Want};
 pub use survey::{Nature, Survey};

@@ -4,7 +4,7 @@ use super::indices::{self, Index, Use};
 use super::lower::{Lowered, Lowering, Want, not_a_vector};
 use super::reading::Meaning;
 use super::survey::Nature;
-use crate::algebra::{Basis, DIMENSION, Number, Poly, Slot, permutations};
+use crate::algebra::{DIMENSION, Number, Slot, permutations};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::Outcome;
 use crate::expr::Expr;
@@ -70,18 +70,14 @@ pub struct Sequence {
 /// The weight-one antisymmetriser that takes each stand-in to the author's indices.
 fn antisymmetriser(slots: &[[Slot; 2]]) -> Expr {
     if slots.len() > DIMENSION {
-        return Expr::number(Number::ZERO);
+        return Expr::Number(Number::ZERO);
     }
     let orders = permutations(slots.len());
     let term = |(order, sign): &(Vec<usize>, i32)| {
-        let metrics: Vec<[Slot; 2]> =
-            order.iter().enumerate().map(|(at, &from)| [slots[at][0], slots[from][1]]).collect();
-        Expr::Leaf(Poly::tensor(
-            Number::new((*sign).into(), 0, orders.len() as i64),
-            Basis::One,
-            &metrics,
-            None,
-        ))
+        let metrics = order.iter().enumerate().map(|(at, &from)| Expr::metric(slots[at][0], slots[from][1]));
+        Expr::Product(
+            metrics.chain([Expr::Number(Number::new((*sign).into(), 0, orders.len() as i64))]).collect(),
+        )
     };
     Expr::Sum(orders.iter().map(term).collect())
 }
@@ -279,19 +275,5 @@ impl Lowering<'_> {
             )),
             None => Ok(slot),
         }
-    }
-
-    /// γ^{μν…}, with weight one.
-    pub(super) fn antisymmetric_gammas(
-        &mut self,
-        slots: &[Slot],
-        sequence: &Sequence,
-        span: Span,
-    ) -> Outcome<Expr> {
-        let taken = sequence.bracket.as_ref().map_or(0, |bracket| bracket.slots.len());
-        let pairs = slots.iter().enumerate().map(|(at, &slot)| Ok([self.stand_in(taken + at, span)?, slot]));
-        let pairs: Vec<[Slot; 2]> = pairs.collect::<Outcome<_>>()?;
-        let gammas = pairs.iter().map(|pair| Expr::Leaf(Poly::matrix(Basis::Vector, &pair[..1])));
-        Ok(Expr::Product(gammas.chain([antisymmetriser(&pairs)]).collect()))
     }
 }

@@ -1,11 +1,13 @@
 //! Computes the value of an [`Expr`].
 
 use crate::algebra::{
-    self, Budget, Conventions, Kinematics, Number, Overflow, Poly, Relations, ScalarFault, Value,
+    self, Atom, Basis, Bilinear, Budget, Chirality, Conventions, Kinematics, Number, Overflow, Poly,
+    Relations, ScalarFault, Value,
 };
 use crate::diagnostic::Diagnostic;
-use crate::expr::Expr;
+use crate::expr::{Expr, Problem, Replacement};
 use crate::limits;
+use crate::render::{Names, number_in};
 use crate::source::Span;
 
 /// Why an evaluation stopped.
@@ -86,21 +88,97 @@ pub struct Evaluator<'a> {
     pub conventions: Conventions,
     pub kinematics: Kinematics,
     pub budget: &'a Budget,
+    pub problem: &'a Problem,
+    pub names: Names,
 }
 
-impl Evaluator<'_> {
+impl<'a> Evaluator<'a> {
+    pub fn new(problem: &'a Problem, budget: &'a Budget) -> Evaluated<Self> {
+        let setting = &problem.setting;
+        let conventions = Conventions {
+            epsilon_0123: setting.epsilon0123.unwrap_or(setting.signature.default_epsilon()),
+            anticommuting: setting.fields.iter().any(|field| field.anticommutes),
+        };
+        let mut evaluator = Self {
+            conventions,
+            kinematics: Kinematics::default(),
+            budget,
+            problem,
+            names: problem.names.clone(),
+        };
+        for Replacement { sides: [left, right], span } in &setting.replacements {
+            let (left, right) = (evaluator.value(left)?, evaluator.value(right)?);
+            let is_plain = [&left, &right]
+                .iter()
+                .all(|side| !side.has_fields() && side.parts.iter().all(|(_, poly)| !poly.has_matrix()));
+            let done = if is_plain {
+                evaluator.kinematics.equate(left.into_poly(), right.into_poly(), budget)
+            } else {
+                Err(ScalarFault::NotScalar)
+            };
+            done.map_err(|fault| match fault {
+                ScalarFault::NotScalar => Diagnostic::error(
+                    *span,
+                    "`where` replaces scalars, scalar products and vectors only",
+                    r"abbreviate a matrix with \newcommand",
+                )
+                .into(),
+                fault => Failure::scalar(fault, *span),
+            })?;
+        }
+        Ok(evaluator)
+    }
+
     pub fn value(&mut self, expr: &Expr) -> Evaluated<Value> {
         let budget = self.budget;
         let product = |factors| Value::combine(factors, algebra::product, budget);
         Ok(match expr {
-            Expr::Leaf(poly) => poly.clone().into(),
+            Expr::Number(number) => Poly::number(number.clone()).into(),
+            Expr::Symbol(number) => Poly::atom(Atom::derived_symbol(*number)).into(),
+            Expr::Metric([a, b], _) => Poly::metric(*a, *b).into(),
+            Expr::Gamma5 => Poly::matrix(Basis::Pseudo, &[]).into(),
+            Expr::Projector(chirality) => {
+                let sign = if *chirality == Chirality::Left { -1 } else { 1 };
+                let parts = [Poly::one(), Poly::matrix(Basis::Pseudo, &[]).scaled(&Number::integer(sign))];
+                Poly::sum(parts, budget)?.scaled(&Number::new(1, 0, 2)).into()
+            }
+            Expr::Sigma(slots) => Poly::matrix(Basis::Tensor, slots).into(),
+            Expr::Gamma(slots, _) if slots.len() == 1 => Poly::matrix(Basis::Vector, slots).into(),
+            Expr::Gamma(slots, _) if slots.len() > 4 => Value::default(),
+            Expr::Gamma(slots, _) => {
+                let orders = algebra::permutations(slots.len());
+                let term = |(order, sign): &(Vec<usize>, i32)| {
+                    let weight = Expr::Number(Number::new((*sign).into(), 0, orders.len() as i64));
+                    Expr::Product(order.iter().map(|&at| Expr::gamma(slots[at])).chain([weight]).collect())
+                };
+                self.value(&Expr::Sum(orders.iter().map(term).collect()))?
+            }
+            Expr::Product(factors)
+                if let [Expr::Spinor(row), inner @ .., Expr::Spinor(column)] = &factors[..] =>
+            {
+                let inner = product(self.values(inner)?)?;
+                let fields = &self.problem.setting.fields;
+                let barred = number_in(&mut self.names.barred, &fields[row.field].labels[1]);
+                let field = number_in(&mut self.names.fields, &fields[column.field].labels[0]);
+                inner.closed(Bilinear { barred, field }, budget)?
+            }
             Expr::Epsilon(slots) => {
                 Poly::epsilon(Number::integer(self.conventions.epsilon_factor()), *slots).into()
             }
             Expr::Negated(inner) => self.value(inner)?.negated(),
             Expr::Sum(terms) => Value::sum(terms.iter().map(|term| self.value(term)), budget)?,
             Expr::Product(factors) => product(self.values(factors)?)?,
-            Expr::Trace(factors) => Value::combine(self.values(factors)?, algebra::trace, budget)?,
+            Expr::Trace(inner) => match inner.as_ref() {
+                Expr::Product(factors) if !matches!(factors.first(), Some(Expr::Spinor(_))) => {
+                    Value::combine(self.values(factors)?, algebra::trace, budget)?
+                }
+                Expr::Sum(terms) => Value::sum(
+                    terms.iter().map(|term| self.value(&Expr::Trace(Box::new(term.clone())))),
+                    budget,
+                )?,
+                Expr::Negated(term) => self.value(&Expr::Trace(term.clone()))?.negated(),
+                other => Value::combine(vec![self.value(other)?], algebra::trace, budget)?,
+            },
             Expr::Commutator(pair, sign) => {
                 let forward = self.values(&pair[..])?;
                 let backward = product(forward.iter().rev().cloned().collect())?;
@@ -125,7 +203,9 @@ impl Evaluator<'_> {
                 }
                 product(inverses)?
             }
-            Expr::Bilinear(bilinear, inner) => self.value(inner)?.closed(*bilinear, budget)?,
+            _ => {
+                return Err(Diagnostic::error(Span::NOWHERE, "this cannot be computed", "write it out").into());
+            }
         })
     }
 

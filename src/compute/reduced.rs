@@ -1,14 +1,14 @@
 //! A final value: how it is ordered and typeset, and what the library can ask of it.
 
 use super::evaluate::Failure;
-use super::{Options, Outcome, Request};
 use crate::algebra::{
     self, AtomKind, Bilinear, Budget, Conventions, IRREDUNDANT_TERMS, Kinematics, Monomial, Number, Poly,
     Relations, SIGNATURE, Slot, SlotKind, Term, Value,
 };
+use crate::diagnostic::Outcome;
 use crate::limits;
-use crate::render::{self, Appearance, Label, Names, Spelling, Style, Typeset};
-use crate::resolve::number_in;
+use crate::options::Options;
+use crate::render::{self, Appearance, Label, Names, Spelling, Style, Typeset, number_in};
 use crate::syntax::Height;
 
 /// Nobody reads a longer result in order, and sorting would take longer than computing it.
@@ -85,10 +85,13 @@ impl Reduced {
         typeset.map_err(|overflow| Failure::from(overflow).into_diagnostic(options.max_terms))
     }
 
-    /// The factor with which the single term that `request` reduces to occurs here; `None` if
-    /// it reduces to several terms or to none.
-    pub fn coefficient_of(&self, request: &Request) -> Outcome<Option<Number>> {
-        let other = request.reduce_with_names(&self.names)?;
+    pub fn names(&self) -> &Names {
+        &self.names
+    }
+
+    /// The factor with which the single term of `other`, whose names continue these, occurs
+    /// here; `None` if it has several terms or none.
+    pub fn coefficient_of(&self, other: &Self) -> Option<Number> {
         let mut terms = other
             .value
             .parts
@@ -98,18 +101,18 @@ impl Reduced {
         let only = terms
             .next()
             .filter(|(_, term)| other.term_count() == 1 && term.monomial.denominators().is_empty());
-        let Some((pairing, wanted)) = only else { return Ok(None) };
+        let (pairing, wanted) = only?;
         let is_free = |slot: Slot| wanted.monomial.slots().any(|own| own == slot);
         let mut heights = self.names.indices.iter().zip(&other.names.indices).enumerate();
         if heights.any(|(number, (own, theirs))| own != theirs && Slot::index(number).is_some_and(is_free)) {
-            return Ok(Some(Number::ZERO));
+            return Some(Number::ZERO);
         }
         let own = self.value.parts.iter().filter(|(own, _)| own == pairing).flat_map(|(_, poly)| &poly.terms);
         let found = own.into_iter().find(|term| term.monomial == wanted.monomial);
-        Ok(wanted
+        wanted
             .coefficient
             .inverse()
-            .map(|inverse| found.map_or(Number::ZERO, |term| &term.coefficient * &inverse)))
+            .map(|inverse| found.map_or(Number::ZERO, |term| &term.coefficient * &inverse))
     }
 
     /// Drops the subscript of every field, so that ψ̄_aΓψ_a and ψ̄_bΓψ_b become one bilinear.

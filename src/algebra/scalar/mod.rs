@@ -1,0 +1,1 @@
+//! Polynomials in scalars: division, gcd and factorisation.

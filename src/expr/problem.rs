@@ -1,0 +1,104 @@
+//! All that an expression is computed under.
+
+use smol_str::SmolStr;
+
+use super::Expr;
+use crate::algebra::{Scheme, Signature, Slot};
+use crate::render::{Label, Names, Spelling};
+use crate::source::Span;
+
+/// The numbered names of some expressions, and what is known about them.
+#[derive(Clone, Debug, Default)]
+pub struct Problem {
+    pub setting: Setting,
+    /// `barred` and `fields` are filled in later, from [`Setting::fields`].
+    pub names: Names,
+    pub spelling: Spelling,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Setting {
+    pub signature: Signature,
+    /// Whether {γ^μ,γ^ν} = −2η^{μν}.
+    pub negative_clifford: bool,
+    /// The author's ε^{0123}, or ε_{1234}; `None` for the signature's default.
+    pub epsilon0123: Option<i32>,
+    /// The value of η^μ_μ, unless that is 4.
+    pub dimension: Option<Expr>,
+    /// Away from four dimensions, the reader refuses γ₅, a projector and ε without one.
+    pub scheme: Option<Scheme>,
+    /// The author's definition of γ₅, in which `Expr::Gamma5` is the usual one.
+    pub gamma5: Option<(Expr, Span)>,
+    /// The author's definition of σ with two upper indices, and their slots.
+    pub sigma: Option<(Expr, [Slot; 2], Span)>,
+    /// The N of SU(N): a number or a symbol. C_F, C_A and T_F arrive written in it.
+    pub colours: Option<Expr>,
+    /// The symbols C_F and C_A, if results are to use them.
+    pub casimirs: Option<[usize; 2]>,
+    /// In an order that does not depend on the author's.
+    pub replacements: Vec<Replacement>,
+    pub shells: Vec<Shell>,
+    /// Whether massless polarisations without a reference vector sum to −η^{μν}.
+    pub feynman_gauge: bool,
+    pub polarisations: Vec<Polarisation>,
+    pub fields: Vec<Field>,
+    /// The symbols that are not real. The conjugate of one has the [`Label::starred`] name.
+    pub complex_symbols: Vec<usize>,
+    /// Likewise the vectors, such as polarisations.
+    pub complex_vectors: Vec<Slot>,
+    /// Each δ^{rs} between two spin labels, as a symbol.
+    pub spin_deltas: Vec<(usize, [SmolStr; 2])>,
+}
+
+/// One equation of `where`, between scalars, or between vectors that carry [`Slot::BARE`].
+#[derive(Clone, Debug)]
+pub struct Replacement {
+    pub sides: [Expr; 2],
+    pub span: Span,
+}
+
+/// One entry of `masses`. It implies p² = m², which is not among the replacements.
+#[derive(Clone, Debug)]
+pub struct Shell {
+    pub momentum: Slot,
+    pub mass: Expr,
+    /// From `gauge={k=n}`.
+    pub reference: Option<Slot>,
+    pub span: Span,
+}
+
+/// ε(k) for a momentum on shell. It implies k·ε = 0.
+#[derive(Clone, Debug)]
+pub struct Polarisation {
+    /// The vectors ε and ε*.
+    pub vectors: [Slot; 2],
+    /// Its entry in [`Setting::shells`].
+    pub shell: usize,
+    /// The λ of ε_λ(k) or ε(k,λ).
+    pub label: Option<SmolStr>,
+}
+
+/// One spinor, whichever way it is barred, conjugated or projected.
+#[derive(Clone, Debug)]
+pub struct Field {
+    /// As ψ and as ψ̄, without a chirality or a `c`.
+    pub labels: [Label; 2],
+    /// ψ_L and ψ_R, where the author has spelled them.
+    pub chiral_labels: [Option<Label>; 2],
+    pub anticommutes: bool,
+    pub kind: FieldKind,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum FieldKind {
+    Field,
+    /// u or v of a momentum on shell.
+    Wave {
+        antiparticle: bool,
+        /// Its entry in [`Setting::shells`].
+        shell: usize,
+        spin: Option<SmolStr>,
+    },
+    /// An explicit spinor index. Its letter is the head of both labels.
+    Index,
+}

@@ -1,0 +1,1 @@
+//! Colour structures as LaTeX.

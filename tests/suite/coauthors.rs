@@ -1,0 +1,1 @@
+//! Co-authors, editors and a first run.

@@ -1,0 +1,1 @@
+//! How notation is read, and what the author is told.
