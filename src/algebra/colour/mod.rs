@@ -1,23 +1,26 @@
-//! The algebra of SU(N).
+//! SU(N) colour, with Tr T^aT^b = δ^{ab}/2 and [T^a,T^b] = if^{abc}T^c.
+//!
+//! Products stay as written until [`reduce`] turns a sum of them into independent structures.
+//! [`shorten`] then chooses the form to print.
 
-/// The author's index, by its number in `Names::indices`.
-pub type Index = u16;
+mod casimirs;
+mod exchange;
+#[cfg(test)]
+mod explicit;
+mod forms;
+mod identities;
+mod laurent;
+mod network;
+mod product;
+mod reduce;
+mod shorten;
+mod tensor;
+#[cfg(test)]
+mod tests;
 
-/// One colour tensor as it is written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Factor {
-    /// T^a as a matrix.
-    Generator(Index),
-    Element {
-        adjoint: Index,
-        row: Index,
-        column: Index,
-    },
-    F([Index; 3]),
-    D([Index; 3]),
-    AdjointDelta([Index; 2]),
-    FundamentalDelta {
-        row: Index,
-        column: Index,
-    },
-}
+pub use casimirs::to_casimirs;
+pub use laurent::Group;
+pub use product::{Colour, Factor, Index};
+pub use reduce::reduce;
+pub use shorten::shorten;
+pub use tensor::{Leg, Letter, Tensor};
