@@ -1,8 +1,7 @@
-//! Faults and notes: plain data from wherever they arise, and their one rendering.
+//! Faults, warnings and notes: plain data from wherever they arise, and their one rendering.
 
-use std::fmt::Write;
-
-use unicode_width::UnicodeWidthStr;
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use serde_json::{Value, json};
 
 use crate::source::{Source, Sources, Span, next_line};
 
@@ -11,6 +10,8 @@ pub enum Severity {
     Error,
     Warning,
     Note,
+    /// A note that was asked for, whose hint has several lines.
+    Explanation,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -34,6 +35,22 @@ impl Diagnostic {
 
     pub fn note(span: Span, message: impl Into<String>, hint: impl Into<String>) -> Self {
         Self { severity: Severity::Note, ..Self::error(span, message, hint) }
+    }
+
+    pub fn explanation(span: Span, lines: String) -> Self {
+        Self { severity: Severity::Explanation, ..Self::error(span, "how this macro is read", lines) }
+    }
+
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+
+    /// The message, and the hint in brackets.
+    pub fn with_hint(&self) -> String {
+        match self.hint.trim_end().replace('\n', "; ") {
+            hint if hint.is_empty() => self.message.clone(),
+            hint => format!("{} ({hint})", self.message),
+        }
     }
 
     /// Gives a place to a fault that has none.
@@ -60,6 +77,8 @@ pub enum MessageFormat {
     Full,
     /// One line per problem.
     Short,
+    /// One object per line.
+    Json,
 }
 
 /// A diagnostic with its place worked out, which no longer needs the sources.
@@ -85,8 +104,10 @@ const CONTEXT: usize = 70;
 
 /// Finds the places of `diagnostics` in one pass over each file, and keeps their order.
 pub fn locate(diagnostics: Vec<Diagnostic>, sources: &Sources) -> Vec<Message> {
-    let mut messages: Vec<Message> =
-        diagnostics.into_iter().map(|diagnostic| Message { diagnostic, place: None }).collect();
+    let mut messages: Vec<Message> = diagnostics.into_iter().map(Message::unplaced).collect();
+    messages
+        .iter_mut()
+        .for_each(|message| message.diagnostic.span = sources.written(message.diagnostic.span));
     let mut sorted: Vec<&mut Message> = messages.iter_mut().collect();
     sorted.sort_by_key(|message| message.diagnostic.span);
     let mut cursor: Option<Cursor> = None;
@@ -152,30 +173,79 @@ pub fn printable(text: &str) -> String {
 }
 
 impl Message {
+    pub fn unplaced(diagnostic: Diagnostic) -> Self {
+        Self { diagnostic, place: None }
+    }
+
     pub fn is_error(&self) -> bool {
-        self.diagnostic.severity == Severity::Error
+        self.diagnostic.is_error()
+    }
+
+    fn severity(&self) -> &'static str {
+        match self.diagnostic.severity {
+            Severity::Error => "error",
+            Severity::Warning => "warning",
+            Severity::Note | Severity::Explanation => "note",
+        }
+    }
+
+    /// The place is `null` where there is none. A caller may add keys of its own.
+    pub fn to_json(&self) -> Value {
+        let place = self.place.as_ref();
+        json!({
+            "file": place.map(|place| &place.file),
+            "line": place.map(|place| place.line),
+            "column": place.map(|place| place.column),
+            "severity": self.severity(),
+            "message": self.diagnostic.message,
+            "hint": self.diagnostic.hint,
+        })
     }
 
     /// Ends in a line break.
     pub fn render(&self, format: MessageFormat) -> String {
-        let (message, hint) = (printable(&self.diagnostic.message), printable(&self.diagnostic.hint));
-        let mut text = self
-            .place
-            .as_ref()
-            .map_or(String::new(), |place| format!("{}:{}:{}: ", place.file, place.line, place.column));
-        let _ = write!(text, "{}: {message}", if self.is_error() { "error" } else { "note" });
-        if format == MessageFormat::Short {
-            return if hint.is_empty() { text + "\n" } else { format!("{text} ({hint})\n") };
+        let heading = match &self.place {
+            Some(Place { file, line, column, .. }) => format!("{file}:{line}:{column}: {}", self.severity()),
+            None => self.severity().to_owned(),
+        };
+        match format {
+            MessageFormat::Full => self.drawn(heading) + "\n",
+            MessageFormat::Short => format!("{heading}: {}\n", printable(&self.diagnostic.with_hint())),
+            MessageFormat::Json => json_line(&self.to_json()),
         }
-        let mut gutter = String::new();
-        if let Some(Place { line, excerpt: [before, marked, after], .. }) = &self.place {
-            gutter = " ".repeat(line.to_string().len() + 1);
-            let (indent, carets) = (" ".repeat(before.width()), "^".repeat(marked.width().max(1)));
-            let _ = write!(text, "\n {line} | {before}{marked}{after}\n{gutter} | {indent}{carets}");
-        }
-        if !hint.is_empty() {
-            let _ = write!(text, "\n{gutter} = hint: {hint}");
-        }
-        text + "\n"
     }
+
+    /// The heading takes the place of the level's name, so that editors find `file:line:column` first.
+    fn drawn(&self, heading: String) -> String {
+        let Diagnostic { severity, message, hint, .. } = &self.diagnostic;
+        let snippet = self.place.as_ref().map(|Place { line, excerpt, .. }| {
+            let marked = excerpt[0].len()..excerpt[0].len() + excerpt[1].len();
+            Snippet::source(excerpt.concat())
+                .line_start(*line)
+                .annotation(AnnotationKind::Primary.span(marked))
+        });
+        let notes: Vec<_> = match severity {
+            Severity::Explanation => {
+                hint.lines().map(|line| Level::NOTE.no_name().message(printable(line))).collect()
+            }
+            _ if hint.is_empty() => Vec::new(),
+            _ => vec![Level::HELP.with_name("hint").message(printable(hint))],
+        };
+        let title = Level::ERROR.with_name(heading).primary_title(printable(message));
+        // The excerpt has been cut already.
+        Renderer::plain().term_width(8 * CONTEXT).render(&[title.elements(snippet).elements(notes)])
+    }
+}
+
+/// One line of JSON. It escapes the control characters that JSON allows but a terminal obeys.
+pub fn json_line(value: &Value) -> String {
+    let mut line = String::new();
+    for letter in value.to_string().chars() {
+        if letter.is_control() {
+            line += &format!("\\u{:04x}", u32::from(letter));
+        } else {
+            line.push(letter);
+        }
+    }
+    line + "\n"
 }

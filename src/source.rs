@@ -47,6 +47,8 @@ pub struct Source {
     pub path: Option<PathBuf>,
     pub bytes: Arc<Vec<u8>>,
     pub span: Span,
+    /// If this is no file but what a macro stands for, the use of that macro.
+    pub expanded_from: Option<Span>,
 }
 
 impl Source {
@@ -66,9 +68,21 @@ impl Sources {
         // The gap keeps the end of one file apart from the start of the next.
         let start = self.total_bytes() as u32 + 1;
         let span = Span { start, end: start + bytes.len() as u32 };
-        let source = Source { name: name.into(), path, bytes: Arc::new(bytes), span };
+        let source = Source { name: name.into(), path, bytes: Arc::new(bytes), span, expanded_from: None };
         self.files.push(source.clone());
         source
+    }
+
+    pub fn add_expansion(&mut self, usage: Span, bytes: Vec<u8>) -> Source {
+        let source = Source { expanded_from: Some(self.written(usage)), ..self.add("", None, bytes) };
+        self.files.pop();
+        self.files.push(source.clone());
+        source
+    }
+
+    /// The place in a file that `span` comes from.
+    pub fn written(&self, span: Span) -> Span {
+        self.file(span).and_then(|file| file.expanded_from).unwrap_or(span)
     }
 
     pub fn total_bytes(&self) -> usize {
