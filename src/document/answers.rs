@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::{Document, Spliced};
+use super::{Document, Findings, Scrutiny, Spliced};
 use crate::cache::Cache;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::engine::{Answer, Key, Request};
@@ -34,16 +34,30 @@ type Outcome = Result<Arc<Answer>, Diagnostic>;
 
 impl Document {
     pub fn answer(&self, cache: Option<&Cache>, progress: &Progress) -> Answers<'_> {
+        self.answer_with(Scrutiny::default(), cache, progress)
+    }
+
+    pub fn answer_with(&self, scrutiny: Scrutiny, cache: Option<&Cache>, progress: &Progress) -> Answers<'_> {
         let requests: Vec<&Request> = self.calls.iter().map(|call| &call.request).collect();
         let (outcomes, stats) = answer_all(&requests, cache, progress);
         let (mut answers, mut diagnostics) = (Vec::new(), self.faults.clone());
-        for outcome in outcomes {
-            outcome.map_or_else(|fault| diagnostics.push(fault), |answer| answers.push(answer));
+        let mut findings = Findings::new(scrutiny);
+        for (request, outcome) in requests.iter().zip(outcomes) {
+            diagnostics.extend(findings.of(request, outcome.as_deref()));
+            answers.extend(outcome);
         }
-        let is_sound = diagnostics.iter().all(|diagnostic| diagnostic.severity == Severity::Note);
-        let spliced = is_sound
+        let unfollowed = self.unfollowed.iter().filter(|_| scrutiny.includes);
+        diagnostics.extend(unfollowed.map(|warning| scrutiny.weighed(warning.clone())));
+        let mut spliced = (!diagnostics.iter().any(Diagnostic::is_error))
             .then(|| self.splice(&answers).map_err(|faults| diagnostics.extend(faults)).ok())
             .flatten();
+        // Only a warning, since TeX may be given more than the document says.
+        if let Some(fault) = spliced.as_ref().and_then(Spliced::amsmath_fault).filter(|_| self.lacks_amsmath)
+        {
+            diagnostics.push(scrutiny.weighed(Diagnostic { severity: Severity::Warning, ..fault }));
+            spliced.take_if(|_| scrutiny.strict);
+        }
+        diagnostics.iter_mut().for_each(|diagnostic| diagnostic.span = self.sources.written(diagnostic.span));
         diagnostics.sort_by_key(|diagnostic| diagnostic.span);
         // A fault in a `\diracset<where=…>` is found once by every macro that follows.
         diagnostics.dedup();

@@ -1,36 +1,17 @@
-//! Applies the edits: to give one document with its includes inlined, or a copy of each file.
+//! Applies the edits, and gives one document with its includes inlined.
 
-use std::path::{Component, Path, PathBuf};
+use std::ops::Range;
+use std::path::Path;
 
 use super::splice::{Edit, Replacement, Spliced, line_breaks};
 use super::{Format, Include, IncludeKind};
-use crate::diagnostic::Diagnostic;
 use crate::rope::Rope;
 use crate::source::{Source, Span, line_end, line_start, next_line};
 
-/// In a folder of copies, this stands for `..`, so that nothing is written outside it.
-pub const UP: &str = "_up";
-
-/// Who will compile the copies of a document's files.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Mirror {
-    /// TeX, started in the folder of copies, which must therefore hold every source.
-    Complete,
-    /// TeX, started beside the sources, with the folder of copies first on its search path.
-    Overlay,
-}
-
-#[derive(Debug)]
-pub struct MirrorFile {
-    /// Relative, and without `..`.
-    pub name: PathBuf,
-    pub content: Rope,
-}
-
 /// One change to a file, from any origin.
-enum Change<'a> {
+pub(super) enum Change<'a> {
     Edit(&'a Edit),
-    Text(String),
+    Text(Vec<u8>),
     Inline(&'a Include),
 }
 
@@ -63,12 +44,31 @@ fn ends_in_command(out: &Rope) -> bool {
         && bytes.find(|byte| !byte.is_ascii_alphabetic()) == Some(b'\\')
 }
 
-fn tex_path(path: &Path) -> String {
+pub(super) fn tex_path(path: &Path) -> String {
     path.iter().map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/")
 }
 
+/// What makes TeX find the files beside a main file, as the class `subfiles` does.
+pub(super) fn beside(main: &Path) -> String {
+    let folder = tex_path(main.parent().unwrap_or(Path::new("")));
+    if folder.is_empty() {
+        folder
+    } else {
+        format!(r"\def\import@path{{{folder}/}}\def\input@path{{{{{folder}/}}}}")
+    }
+}
+
+/// What goes around an expansion, so that an `@` in its commands is the letter that it was.
+pub(super) fn letter_at(expansion: &Source) -> [&'static str; 2] {
+    let has_at = expansion.bytes.split(|&byte| byte == b'\\').skip(1).any(|command| {
+        command.iter().find(|byte| !byte.is_ascii_alphabetic()) == Some(&b'@')
+            && command.get(1).is_some_and(u8::is_ascii_alphabetic)
+    });
+    if has_at { [r"\makeatletter ", r"\makeatother "] } else { ["", ""] }
+}
+
 impl Spliced<'_> {
-    fn includes_in(&self, span: Span) -> &[Include] {
+    pub(super) fn includes_in(&self, span: Span) -> &[Include] {
         within(&self.document.includes, span, |include| include.command)
     }
 
@@ -78,10 +78,38 @@ impl Spliced<'_> {
             || self.includes_in(file).iter().any(|include| self.is_changed(include.file))
     }
 
-    fn graphics_in(&self, span: Span) -> impl Iterator<Item = (Span, Change<'_>)> {
+    fn is_inlined(&self, include: &Include) -> bool {
+        include.needs_import
+            || self.is_changed(include.file)
+            || (include.kind == IncludeKind::Expansion
+                && self.includes_in(include.file).iter().any(|inner| self.is_inlined(inner)))
+    }
+
+    /// The new lines of each table in which results would leave their columns.
+    fn table_lines(&self, file: &Source) -> Vec<(Span, Change<'_>)> {
+        let edits = |range: Range<usize>| within(&self.edits, file.span.part(range), |edit| edit.span);
+        let processed = |range: Range<usize>| {
+            let (span, mut out) = (file.span.part(range.clone()), Rope::default());
+            self.write(file, span, Vec::new(), &mut out);
+            edits(range)
+                .iter()
+                .all(|edit| edit.span.end <= span.end || edit.span.start == span.end)
+                .then(|| out.to_vec())
+        };
+        let mut changes = Vec::new();
+        for table in self.document.tables.iter().filter(|table| !edits(table.range()).is_empty()) {
+            let lines = table.lines.iter().zip(table.laid_out(&file.bytes, processed).unwrap_or_default());
+            let changed =
+                lines.filter(|(range, line)| file.bytes[(*range).clone()].trim_ascii_end() != *line);
+            changes.extend(changed.map(|(range, line)| (file.span.part(range.clone()), Change::Text(line))));
+        }
+        changes
+    }
+
+    pub(super) fn graphics_in(&self, span: Span) -> impl Iterator<Item = (Span, Change<'_>)> {
         within(&self.document.graphics, span, |(span, _)| *span)
             .iter()
-            .map(|(span, path)| (*span, Change::Text(path.clone())))
+            .map(|(span, path)| (*span, Change::Text(path.clone().into_bytes())))
     }
 
     /// The whole document, which compiles without this program.
@@ -92,10 +120,7 @@ impl Spliced<'_> {
     }
 
     fn write_inlined(&self, file: &Source, body: Span, stop: Option<Span>, out: &mut Rope) {
-        let inlined = self
-            .includes_in(body)
-            .iter()
-            .filter(|include| include.needs_import || self.is_changed(include.file));
+        let inlined = self.includes_in(body).iter().filter(|include| self.is_inlined(include));
         let mut changes: Vec<(Span, Change)> =
             inlined.map(|include| (include.command, Change::Inline(include))).collect();
         changes.extend(self.graphics_in(body).chain(stop.map(|span| (span, Change::Text(r"\relax".into())))));
@@ -104,7 +129,10 @@ impl Spliced<'_> {
 
     fn write_include(&self, include: &Include, rest: &[u8], out: &mut Rope) {
         let Some(file) = self.document.sources.file(include.file) else { return };
+        let search = format!(r"\makeatletter{}\makeatother", beside(&include.name));
         let [before, after] = match include.kind {
+            IncludeKind::Expansion => return self.write_expansion(file, rest, out),
+            IncludeKind::Preamble => [&search, r"\def\ifSubfilesClassLoaded#1#2{#1}"],
             IncludeKind::Include => [r"\clearpage ", r"\clearpage{}"],
             IncludeKind::Subfile => [r"\begingroup ", r"\endgroup{}"],
             IncludeKind::Input | IncludeKind::Import => ["", ""],
@@ -122,93 +150,38 @@ impl Spliced<'_> {
         out.push(if after.is_empty() && ends_line(rest, 0) { "%" } else { after });
     }
 
-    /// A copy of each file, with its line numbers. `name_of` gives a file's path from the
-    /// folder that the copies stand for.
-    pub fn mirrored(
-        &self,
-        mirror: Mirror,
-        name_of: impl Fn(&Source) -> PathBuf,
-    ) -> Result<Vec<MirrorFile>, Diagnostic> {
-        let inside = |source: &Source| {
-            name_of(source)
-                .components()
-                .map(|part| if let Component::Normal(part) = part { part } else { UP.as_ref() })
-                .collect::<PathBuf>()
-        };
-        let mut copies: Vec<MirrorFile> = Vec::new();
-        let mut numbers: foldhash::HashMap<PathBuf, (usize, bool)> = Default::default();
-        let mut includes: Vec<&Include> = self.document.includes.iter().collect();
-        includes.sort_by_key(|include| include.file);
-        for (number, file) in self.document.sources.files().iter().enumerate() {
-            let (name, mut content) = (inside(file), Rope::default());
-            let include =
-                includes.binary_search_by_key(&file.span, |include| include.file).ok().map(|at| includes[at]);
-            if number > 0 && include.is_none() && (mirror == Mirror::Overlay || name.starts_with(UP)) {
-                continue;
-            }
-            let mut changes: Vec<(Span, Change)> =
-                self.graphics_in(file.span).filter(|_| name.starts_with(UP)).collect();
-            for include in self.includes_in(file.span) {
-                let Some(target) = self.document.sources.file(include.file).map(&inside) else { continue };
-                // TeX's search path does not apply to a name that starts with ./ or ../
-                let is_found = include.name == target
-                    || (mirror == Mirror::Complete && include.name.strip_prefix(".") == Ok(&target));
-                if !is_found {
-                    changes.push((include.command, Change::Text(self.redirected(include, &target))));
-                }
-            }
-            self.write(file, file.span, changes, &mut content);
-            let is_needed = mirror == Mirror::Complete
-                || number == 0
-                || !content.equals(&file.bytes)
-                || name.starts_with(UP)
-                || include.is_some_and(|include| include.name != name);
-            match numbers.get_mut(&name) {
-                Some((at, needed)) if copies[*at].content.equals(&content.to_vec()) => *needed |= is_needed,
-                Some(_) => {
-                    let message = format!(
-                        "`{}` is included twice with different results, but can have only one copy",
-                        file.name
-                    );
-                    return Err(Diagnostic::error(
-                        include.map_or(Span::NOWHERE, |include| include.command),
-                        message,
-                        "use the same options and definitions both times, or write to standard output",
-                    ));
-                }
-                None => {
-                    numbers.insert(name.clone(), (copies.len(), is_needed));
-                    copies.push(MirrorFile { name, content });
-                }
-            }
+    fn write_expansion(&self, expansion: &Source, rest: &[u8], out: &mut Rope) {
+        let [before, after] = letter_at(expansion);
+        out.push(before);
+        if ends_in_command(out) {
+            out.push(" ");
         }
-        copies.retain(|copy| numbers[&copy.name].1);
-        Ok(copies)
-    }
-
-    /// The same include, aimed at the copy.
-    fn redirected(&self, include: &Include, copy: &Path) -> String {
-        let breaks =
-            String::from_utf8_lossy(&line_breaks(self.document.sources.text(include.command))).into_owned();
-        let [folder, file] = [copy.parent(), copy.file_name().map(Path::new)]
-            .map(|part| tex_path(part.unwrap_or(Path::new(""))));
-        breaks
-            + &match include.kind {
-                IncludeKind::Input => format!(r"\input{{{}}}", tex_path(copy)),
-                IncludeKind::Include => format!(r"\include{{{}}}", tex_path(&copy.with_extension(""))),
-                IncludeKind::Subfile => format!(r"\subfile{{{}}}", tex_path(copy)),
-                IncludeKind::Import => {
-                    format!(r"\import{{{folder}{}}}{{{file}}}", if folder.is_empty() { "" } else { "/" })
-                }
-            }
+        self.write_inlined(expansion, expansion.span, None, out);
+        // An include at its end has left a comment, which must not swallow what follows.
+        if out.backwards().take(2).eq(*b"%\n") && !(after.is_empty() && ends_line(rest, 0)) {
+            out.push("\n");
+        }
+        out.push(after);
     }
 
     /// Writes the part `body` of a file with its edits and further `changes`.
-    fn write<'a>(&'a self, file: &Source, body: Span, mut changes: Vec<(Span, Change<'a>)>, out: &mut Rope) {
+    pub(super) fn write<'a>(
+        &'a self,
+        file: &Source,
+        body: Span,
+        mut changes: Vec<(Span, Change<'a>)>,
+        out: &mut Rope,
+    ) {
         changes.extend(
             within(&self.edits, body, |edit| edit.span).iter().map(|edit| (edit.span, Change::Edit(edit))),
         );
-        changes.sort_by_key(|(span, _)| *span);
+        if !self.document.tables.is_empty() && body == self.document.sources.files()[0].span {
+            changes.extend(self.table_lines(file));
+        }
+        // A change that covers others comes before them, and they are skipped.
+        changes.sort_by_key(|(span, change)| {
+            (span.start, span.end > span.start, matches!(change, Change::Edit(_)))
+        });
         let (text, end) = (&file.bytes[..file.range(body).end], file.range(body).end);
         let mut at = file.range(body).start;
         for (span, change) in changes {
@@ -285,11 +258,7 @@ fn write_nothing(setting: &[u8], rest: &[u8], out: &mut Rope) {
 
 /// The line, with its end, of a `\diracset` that is all there is on it and that has text
 /// above and below. Left empty, it would part them. The line starts no earlier than `from`.
-fn lone_markdown_line(
-    text: &[u8],
-    setting: std::ops::Range<usize>,
-    from: usize,
-) -> Option<std::ops::Range<usize>> {
+fn lone_markdown_line(text: &[u8], setting: Range<usize>, from: usize) -> Option<Range<usize>> {
     let is_prefix = |line: &[u8]| line.iter().all(|byte| b" \t>".contains(byte));
     if !ends_line(text, setting.end) {
         return None;

@@ -6,19 +6,24 @@ mod assemble;
 mod context;
 mod encoding;
 mod environments;
+mod findings;
+pub mod front_matter;
 mod lone;
 mod marks;
+mod mirror;
 mod placement;
 mod scan;
 mod splice;
+mod tables;
 mod written_formula;
 
 use std::io;
 use std::path::{Path, PathBuf};
 
 pub use answers::{Answers, Progress, Stats};
-pub use assemble::{Mirror, MirrorFile, UP};
+pub use findings::{Findings, Scrutiny};
 pub use lone::{Lone, LoneRows};
+pub use mirror::{Mirror, MirrorFile, UP};
 pub use scan::scan;
 pub use splice::Spliced;
 
@@ -26,6 +31,9 @@ use crate::diagnostic::Diagnostic;
 use crate::engine::Request;
 use crate::render::Width;
 use crate::source::{Sources, Span};
+
+/// The package that stands in for the macros where this program is missing.
+pub const PACKAGE_FILE: &str = "dirac-tex.sty";
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Format {
@@ -81,6 +89,8 @@ pub struct Document {
     pub sources: Sources,
     /// What the scan found wrong or worth a note.
     faults: Vec<Diagnostic>,
+    /// A warning for each include that may hide macros.
+    unfollowed: Vec<Diagnostic>,
     format: Format,
     /// The macros that have a result, in reading order.
     calls: Vec<Call>,
@@ -92,6 +102,11 @@ pub struct Document {
     includes: Vec<Include>,
     /// Each picture of an imported file, and its path from the document's folder.
     graphics: Vec<(Span, String)>,
+    /// The folders of `\graphicspath` and of imports, from the document's own.
+    pub picture_folders: Vec<PathBuf>,
+    tables: Vec<tables::Table>,
+    /// Whether the preamble is known well enough to say that it does not load amsmath.
+    lacks_amsmath: bool,
     /// The room for a row, if it is not the usual one.
     narrow: Option<Width>,
     sets_epsilon: bool,
@@ -99,7 +114,11 @@ pub struct Document {
 
 impl Document {
     pub fn has_macros(&self) -> bool {
-        !self.calls.is_empty() || !self.settings.is_empty()
+        self.macro_count() > 0
+    }
+
+    fn macro_count(&self) -> usize {
+        self.calls.len() + self.settings.len()
     }
 }
 
@@ -127,6 +146,10 @@ enum IncludeKind {
     Include,
     Subfile,
     Import,
+    /// The `\documentclass` of a subfile that is built alone, which reads its main file's preamble.
+    Preamble,
+    /// A macro that stands for text with an include in it. That text takes the place of a file.
+    Expansion,
 }
 
 #[derive(Debug)]

@@ -9,9 +9,9 @@ use super::context::Formula;
 use super::environments::Environment;
 use super::marks::{CALL, is_call, marks};
 use super::{Document, Format};
-use crate::engine::numbered_letters;
+use crate::engine::{Command, numbered_letters};
 use crate::source::Span;
-use crate::syntax::{Definitions, Gap, Token, lex_into, try_expand};
+use crate::syntax::{Definitions, Gap, Token, lex, lex_into, try_expand};
 
 #[derive(Debug)]
 pub enum Piece {
@@ -46,9 +46,25 @@ impl WrittenFormula {
                 }
                 Piece::Source(span) => lex_into(document.sources.text(span), span, &mut tokens),
                 Piece::Call(number, span) => {
-                    tokens.push(Token { text: format_smolstr!("{CALL}{number}"), span, gap: Gap::None })
+                    tokens.push(Token { text: format_smolstr!("{CALL}{number}"), span, gap: Gap::None });
+                    if document.calls[number].request.command == Command::Check {
+                        tokens.extend(row_signs(
+                            document.sources.text(document.calls[number].request.body),
+                            span,
+                        ));
+                    }
                 }
             }
+        }
+        // GitHub's inline math stands between $` and `$.
+        if let [dollar, first, .., last, _] = tokens.as_slice()
+            && document.format == Format::Markdown
+            && dollar.is("$")
+            && first.is("`")
+            && last.is("`")
+        {
+            tokens.remove(tokens.len() - 2);
+            tokens.remove(1);
         }
         tokens
     }
@@ -77,6 +93,22 @@ impl WrittenFormula {
         }
         formula
     }
+}
+
+/// Each `&` and `\\` of a checked text that belongs to the environment around the macro at `span`,
+/// so that a later result knows its row and its column. A letter stands for the text after them.
+pub fn row_signs(text: &[u8], span: Span) -> Vec<Token> {
+    if !text.contains(&b'&') && memchr::memmem::find(text, br"\\").is_none() {
+        return Vec::new();
+    }
+    let (mut signs, mut depth) = (lex(text, Span::NOWHERE), 0_usize);
+    signs.retain(|token| {
+        depth += usize::from(token.is("{") || token.is(r"\begin"));
+        depth = depth.saturating_sub(usize::from(token.is("}") || token.is(r"\end")));
+        depth == 0 && (token.is("&") || token.is(r"\\"))
+    });
+    signs.extend(signs.last().map(|last| last.with_text("x")));
+    signs.into_iter().map(|token| Token { span: span.after(), ..token }).collect()
 }
 
 /// Blanks out the `>` that start the lines of a Markdown quote.

@@ -137,3 +137,28 @@ fn one_note_says_that_the_sign_of_epsilon_matters() {
     assert_eq!(notes(r"\diracsimplify<1 + \epsilon^{0123}>"), 1);
     assert_eq!(notes(r"\diraccheck<\epsilon^{0123} = -1>"), 1);
 }
+
+#[test]
+fn paired_delimiters_take_a_star_or_a_size() {
+    let preamble = r"\DeclarePairedDelimiter\paren{(}{)}\DeclarePairedDelimiterX{\anti}[2]{\{}{\}}{#1,#2}
+        \DeclarePairedDelimiterXPP\trace[1]{\operatorname{Tr}}[]{}{#1}";
+    for (expression, result) in [
+        (r"2\paren{a+b} - \paren*{a} - \paren[\big]{a-b}", "$3b$"),
+        (r"\anti*{\gamma^\mu}{\gamma_\mu} + \trace[\Big]{1+1}", "$16$"),
+    ] {
+        assert_eq!(
+            processed(&format!(r"{preamble}$\diracsimplify<{expression}>$")),
+            format!("{preamble}{result}")
+        );
+    }
+}
+
+#[test]
+fn a_formula_in_a_text_box_does_not_end_a_macro() {
+    let equation = r"m_{\text{4$\times$4}} = m_{\text{4$\times$4}}";
+    let project = crate::support::Project::new(&[]);
+    for format in ["tex", "md"] {
+        let run = project.pipe(format!(r"$x, \diraccheck<{equation}>$"), &["dirac-tex", "--format", format]);
+        assert_eq!(run.ok().stdout, format!("$x, {equation}$"));
+    }
+}

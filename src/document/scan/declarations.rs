@@ -9,6 +9,20 @@ use crate::document::Site;
 use crate::source::Span;
 use crate::syntax::{Definition, Macro, Scope, Token, lex};
 
+/// The commands with which authors set or extend `\input@path`.
+#[rustfmt::skip]
+const PATH_SETTERS: [&str; 10] = [
+    r"\def", r"\gdef", r"\edef", r"\xdef", r"\newcommand", r"\renewcommand", r"\providecommand", r"\g@addto@macro",
+    r"\appto", r"\gappto",
+];
+
+/// What gives a formula its shape. Classes rebuild these from TeX's primitives, to the same effect.
+#[rustfmt::skip]
+const STRUCTURE: [&str; 17] = [
+    r"\begin", r"\end", r"\[", r"\]", r"\(", r"\)", r"\\", r"\equation", r"\endequation", r"\left", r"\right",
+    r"\label", r"\tag", r"\nonumber", r"\notag", r"\eqno", r"\ensuremath",
+];
+
 impl Scanner<'_> {
     /// Returns whether `command` declares something.
     pub(super) fn declaration(&mut self, command: &str, cursor: &mut Cursor) -> bool {
@@ -17,18 +31,23 @@ impl Scanner<'_> {
 
     /// A declaration that cannot be read is left half-way, and the scan goes on from there.
     fn declare(&mut self, command: &str, scope: Scope, cursor: &mut Cursor) -> Option<()> {
+        if PATH_SETTERS.contains(&command) {
+            self.note_input_path(command, cursor);
+        }
         match command {
-            r"\newcommand" | r"\renewcommand" | r"\providecommand" | r"\DeclareRobustCommand" => {
+            r"\newcommand"
+            | r"\renewcommand"
+            | r"\providecommand"
+            | r"\DeclareRobustCommand"
+            | r"\newrobustcmd"
+            | r"\renewrobustcmd"
+            | r"\providerobustcmd" => {
                 cursor.star();
                 let name = declared_name(cursor)?;
-                let parameters = cursor
-                    .optional()
-                    .and_then(|count| cursor.str(count).parse().ok())
-                    .filter(|&count| count <= 9)
-                    .unwrap_or(0);
+                let parameters = parameter_count(cursor);
                 let default = cursor.optional().map(|range| cursor.tokens(range)).filter(|_| parameters > 0);
                 let body = self.body(cursor)?;
-                if command != r"\providecommand" || self.definitions.get(name).is_none() {
+                if !command.starts_with(r"\provide") || self.definitions.get(name).is_none() {
                     self.define(
                         name,
                         Definition::Macro(Arc::new(Macro { parameters, default, body, ..Macro::default() })),
@@ -42,7 +61,18 @@ impl Scanner<'_> {
                 let body = lex(&[br"\operatorname{", &cursor.text[text], b"}"].concat(), Span::NOWHERE);
                 self.define(name, Definition::Macro(Arc::new(Macro { body, ..Macro::default() })), scope);
             }
+            r"\DeclarePairedDelimiter" | r"\DeclarePairedDelimiterX" | r"\DeclarePairedDelimiterXPP" => {
+                self.paired_delimiter(command, scope, cursor)?
+            }
+            r"\NewCommandCopy" | r"\RenewCommandCopy" | r"\DeclareCommandCopy" | r"\LetLtxMacro" => {
+                let (name, target) = (declared_name(cursor)?, declared_name(cursor)?);
+                self.copy(name, target, scope);
+            }
             r"\NewDocumentCommand"
+            | r"\NewExpandableDocumentCommand"
+            | r"\RenewExpandableDocumentCommand"
+            | r"\DeclareExpandableDocumentCommand"
+            | r"\ProvideExpandableDocumentCommand"
             | r"\RenewDocumentCommand"
             | r"\DeclareDocumentCommand"
             | r"\ProvideDocumentCommand" => {
@@ -55,6 +85,7 @@ impl Scanner<'_> {
                         ..Macro::default()
                     }))
                 } else {
+                    self.note_opaque(name, &body);
                     Definition::Opaque(
                         "of the argument types of \\NewDocumentCommand, only `m` is understood",
                     )
@@ -68,12 +99,7 @@ impl Scanner<'_> {
                 let name = cursor.command()?;
                 cursor.attempt(|cursor| cursor.eat(b'=').then_some(()));
                 let target = cursor.token()?;
-                self.shorthands.alias(name, target);
-                self.define(
-                    name,
-                    self.definitions.get(target).cloned().unwrap_or_else(|| Definition::Alias(target.into())),
-                    scope,
-                );
+                self.copy(name, target, scope);
             }
             r"\global" => {
                 let next = cursor.attempt(|cursor| {
@@ -86,7 +112,8 @@ impl Scanner<'_> {
                 let name = cursor.name().map(|range| cursor.str(range))?;
                 cursor.skip(2, Cursor::optional);
                 let begin = self.body(cursor)?;
-                self.body(cursor)?;
+                let end = self.body(cursor)?;
+                [&begin, &end].into_iter().for_each(|body| self.note_opaque(name, body));
                 self.shorthands.learn_environment(name, &begin);
             }
             r"\lstnewenvironment" | r"\DefineVerbatimEnvironment" | r"\excludecomment" => {
@@ -95,6 +122,45 @@ impl Scanner<'_> {
             }
             _ => return None,
         }
+        Some(())
+    }
+
+    fn copy(&mut self, name: &str, target: &str, scope: Scope) {
+        self.shorthands.alias(name, target);
+        let definition =
+            self.definitions.get(target).cloned().unwrap_or_else(|| Definition::Alias(target.into()));
+        self.define(name, definition, scope);
+    }
+
+    /// mathtools' commands take a star or a size, which becomes an unused first parameter.
+    fn paired_delimiter(&mut self, command: &str, scope: Scope, cursor: &mut Cursor) -> Option<()> {
+        let (has_body, has_ends) = (command.contains('X'), command.ends_with("PP"));
+        let name = declared_name(cursor)?;
+        let parameters = if has_body { parameter_count(cursor) } else { 1 };
+        let mut part = |is_given: bool| if is_given { self.body(cursor) } else { Some(Vec::new()) };
+        let [before, left, right, after] = [part(has_ends)?, part(true)?, part(true)?, part(has_ends)?];
+        let tokens = |text: &str| lex(text.as_bytes(), Span::NOWHERE);
+        let inside = if has_body { part(true)? } else { tokens("#1") };
+        let mut body = [before, tokens(r"\left"), left, inside, tokens(r"\right"), right, after].concat();
+        body.retain(|token| !token.is(r"\delimsize"));
+        for at in 1..body.len() {
+            if let Some(number) =
+                body[at].text.parse::<u8>().ok().filter(|&number| number < 9 && body[at - 1].is("#"))
+            {
+                body[at].text = (number + 1).to_string().into();
+            }
+        }
+        let definition = if parameters < 9 {
+            Definition::Macro(Arc::new(Macro {
+                parameters: parameters + 1,
+                starred: true,
+                default: Some(Vec::new()),
+                body,
+            }))
+        } else {
+            Definition::Opaque("it has too many parameters")
+        };
+        self.define(name, definition, scope);
         Some(())
     }
 
@@ -123,6 +189,9 @@ impl Scanner<'_> {
             return Some(());
         }
         let expands_now = matches!(command, r"\edef" | r"\xdef") && self.definitions.apply_to(&body);
+        if !is_plain || expands_now {
+            self.note_opaque(name, &body);
+        }
         let definition = match (is_plain, expands_now) {
             (false, _) => Definition::Opaque("its parameters are delimited"),
             (true, true) => Definition::Opaque("it is made by \\edef from other macros"),
@@ -135,9 +204,13 @@ impl Scanner<'_> {
     }
 
     fn define(&mut self, name: &str, definition: Definition, scope: Scope) {
+        if self.packages.is_inside && STRUCTURE.contains(&name) {
+            return;
+        }
         if let Definition::Macro(definition) = &definition {
             self.shorthands.learn_command(name, definition);
         }
+        self.note_definition(&definition);
         let certain = self.undecided == 0 && !self.frames.mode().conditional;
         self.definitions.define(name, definition, scope, certain);
     }
@@ -146,7 +219,9 @@ impl Scanner<'_> {
     fn body(&mut self, cursor: &mut Cursor) -> Option<Vec<Token>> {
         let range =
             cursor.group().or_else(|| cursor.token().map(|token| cursor.at - token.len()..cursor.at))?;
-        self.macros_in_definition(cursor, range.clone());
+        if !self.in_front_matter {
+            self.macros_in_definition(cursor, range.clone());
+        }
         Some(cursor.tokens(range))
     }
 
@@ -162,6 +237,14 @@ impl Scanner<'_> {
         }
         self.frames.in_definition = false;
     }
+}
+
+fn parameter_count(cursor: &mut Cursor) -> usize {
+    cursor
+        .optional()
+        .and_then(|count| cursor.str(count).parse().ok())
+        .filter(|&count| count <= 9)
+        .unwrap_or(0)
 }
 
 /// `\name` or `{\name}`.

@@ -1,49 +1,57 @@
-//! Follows `\input` and its relatives, and reads local packages for their definitions.
+//! Follows `\input` and its relatives, and warns of those that it cannot follow.
 
 use std::path::{Path, PathBuf};
 
 use super::Scanner;
 use super::cursor::Cursor;
+use super::expansions::{INCLUDE_COMMANDS, one_line};
 use super::latex::Stop;
-use crate::diagnostic::Diagnostic;
-use crate::document::{Include, IncludeKind};
-use crate::limits;
-use crate::render::Width;
+use super::search::Found;
+use crate::diagnostic::{Diagnostic, Severity};
+use crate::document::{Include, IncludeKind, PACKAGE_FILE};
 use crate::source::{Source, Span, next_line};
-use crate::syntax::try_expand;
+use crate::syntax::Definition;
 
-/// The room for a row in a column of a two-column page.
-const COLUMN_WIDTH: Width = 1950;
+/// Files of the TeX installation that documents commonly `\input`.
+const INSTALLED: [&str; 8] =
+    ["glyphtounicode", "epsf", "xy", "xypic", "pdfcolor", "amssym", "amssym.def", "colordvi"];
+/// The extensions of files that TeX and its helpers write.
+const GENERATED: [&str; 6] = [".bbl", ".aux", ".toc", ".ind", ".gls", ".nls"];
 
 #[derive(Default)]
 pub struct State {
-    /// The files being read, outermost first.
-    chain: Vec<PathBuf>,
-    /// The folder of each enclosing `\import`, from the document's own.
-    imports: Vec<PathBuf>,
-    packages: foldhash::HashSet<PathBuf>,
     only: Option<Vec<String>>,
+    /// The names that `\IfFileExists` has asked for, which may well be missing.
+    optional: foldhash::HashSet<String>,
     /// The `\endinput` of the current file.
     stop: Option<Span>,
     document_begun: bool,
-    pub in_package: bool,
 }
 
-/// A file as TeX would find it.
-struct Found {
-    source: Source,
-    identity: PathBuf,
-    name: PathBuf,
-    needs_import: bool,
+impl Include {
+    pub(super) fn of(
+        found: Found,
+        kind: IncludeKind,
+        command: Span,
+        (body, stop): (Span, Option<Span>),
+    ) -> Self {
+        let Found { source, name, needs_import, .. } = found;
+        Self { kind, command, file: source.span, body, stop, name, needs_import }
+    }
+}
+
+/// The names that TeX tries.
+fn spellings(name: &str) -> Vec<String> {
+    if name.ends_with(".tex") { vec![name.to_owned()] } else { vec![format!("{name}.tex"), name.to_owned()] }
 }
 
 impl Scanner<'_> {
     pub(super) fn main_file(&mut self, source: &Source) {
-        self.includes
+        self.search
             .chain
             .push(source.path.as_ref().map_or_else(PathBuf::new, |path| self.files.identity(path)));
         let mut cursor = Cursor::new(&source.bytes, source.span, 0);
-        while self.latex(&mut cursor) == Stop::BeginDocument {
+        while let Stop::BeginDocument(_) = self.latex(&mut cursor) {
             self.includes.document_begun = true;
         }
         self.close_to(0, cursor.span(cursor.at));
@@ -52,9 +60,12 @@ impl Scanner<'_> {
     /// Returns whether `command` concerns files.
     pub(super) fn file_command(&mut self, command: &str, start: usize, cursor: &mut Cursor) -> bool {
         match command {
-            r"\input" | r"\include" | r"\subfile" | r"\subfileinclude" | r"\import" | r"\subimport"
-            | r"\inputfrom" | r"\subinputfrom" => {
-                self.include(command, start, cursor);
+            r"\InputIfFileExists" => self.include_if_found(start, cursor),
+            _ if INCLUDE_COMMANDS.contains(&command) => self.include(command, start, cursor),
+            r"\IfFileExists" => {
+                let name = self.file_name(&mut cursor.clone());
+                self.includes.optional.extend(name.map(|name| name.trim_end_matches(".tex").to_owned()));
+                return false;
             }
             r"\endinput" if self.undecided == 0 && !self.frames.mode().conditional => {
                 self.includes.stop = Some(cursor.span(start));
@@ -65,104 +76,172 @@ impl Scanner<'_> {
                     list.split(',').map(|name| name.trim().trim_end_matches(".tex").to_owned()).collect()
                 })
             }
-            r"\usepackage" | r"\RequirePackage" => {
-                cursor.optional();
-                for package in self.file_name(cursor).unwrap_or_default().split(',') {
-                    self.read_definitions(&[format!("{}.sty", package.trim())], cursor.span(start));
-                }
-            }
-            r"\documentclass" => {
-                let options = cursor.optional().map_or("", |range| cursor.str(range));
-                if options.split(',').any(|option| matches!(option.trim(), "twocolumn" | "reprint" | "5p")) {
-                    self.document.narrow = Some(COLUMN_WIDTH);
-                }
-                // A subfile that is built alone borrows its main file's preamble.
-                if self.file_name(cursor).as_deref() == Some("subfiles") && self.includes.chain.len() == 1 {
-                    self.read_definitions(
-                        &[format!("{options}.tex"), options.to_owned()],
-                        cursor.span(start),
-                    );
-                }
-            }
-            r"\includegraphics" if !self.includes.imports.is_empty() => {
+            r"\includegraphics" if !self.search.imports.is_empty() => {
                 self.graphic(cursor).unwrap_or_default()
+            }
+            r"\graphicspath" => {
+                let folders = self.folder_list(cursor).unwrap_or_default().0;
+                folders.into_iter().for_each(|folder| self.note_picture_folder(folder));
+            }
+            _ if self.package_command(command, start, cursor) => {}
+            // What a package includes for itself is its own business.
+            _ if !self.packages.is_inside && self.hides_include(command) => {
+                return self.hidden_include(command, start, cursor);
             }
             _ => return false,
         }
         true
     }
 
-    /// A name in braces, with the author's macros expanded; `None` if only TeX can tell it.
-    fn file_name(&self, cursor: &mut Cursor) -> Option<String> {
-        let range = cursor.name()?;
-        let written = cursor.str(range.clone());
-        let name = if written.contains(['\\', '%']) {
-            let tokens = try_expand(cursor.tokens(range), &self.definitions, None)?;
-            tokens.iter().map(|token| token.text.as_str()).collect()
-        } else {
-            written.to_owned()
-        };
-        (!name.contains(['\\', '\0', '#'])).then(|| name.replace('"', ""))
+    /// `reason` says why the include at `command` is left to TeX.
+    pub(super) fn cannot_follow(&mut self, command: Span, reason: &str) {
+        self.packages.may_have_amsmath |= !self.includes.document_begun && !self.packages.is_inside;
+        if !self.packages.is_inside {
+            let message = format!("this include is not followed, so no macro in it is checked: {reason}");
+            let hint = r"name the file in a plain \input, or check it on its own";
+            let severity = if self.options.strict { Severity::Error } else { Severity::Warning };
+            self.document
+                .unfollowed
+                .push(Diagnostic { severity, ..Diagnostic::error(command, message, hint) });
+        }
     }
 
-    fn include(&mut self, command: &str, start: usize, cursor: &mut Cursor) -> Option<()> {
-        let current = self.includes.imports.last().cloned().unwrap_or_default();
-        let (kind, name, import) = match command {
+    /// The kind of an include, its file, and the folder that it imports.
+    fn target(
+        &self,
+        command: &str,
+        cursor: &mut Cursor,
+    ) -> Result<(IncludeKind, String, Option<PathBuf>), &'static str> {
+        const UNKNOWN: &str = "only TeX can tell the file's name";
+        let current = self.search.imports.last().cloned().unwrap_or_default();
+        let name = |cursor: &mut Cursor| self.file_name(cursor).ok_or(UNKNOWN);
+        Ok(match command {
             r"\input" if cursor.clone().name().is_none() => {
-                (IncludeKind::Input, unbraced_name(cursor)?, None)
+                (IncludeKind::Input, unbraced_name(cursor).ok_or(UNKNOWN)?, None)
             }
-            r"\input" => (IncludeKind::Input, self.file_name(cursor)?, None),
-            r"\include" => (IncludeKind::Include, self.file_name(cursor)?, None),
+            r"\input" => (IncludeKind::Input, name(cursor)?, None),
+            r"\include" => (IncludeKind::Include, name(cursor)?, None),
             r"\subfile" | r"\subfileinclude" => {
-                let name = self.file_name(cursor)?;
-                let folder = current.join(Path::new(&name).parent()?);
+                let name = name(cursor)?;
+                let folder = current.join(Path::new(&name).parent().ok_or(UNKNOWN)?);
                 (IncludeKind::Subfile, name, Some(folder))
             }
-            _ => {
+            r"\import" | r"\subimport" | r"\inputfrom" | r"\subinputfrom" => {
                 cursor.star();
-                let (folder, name) = (self.file_name(cursor)?, self.file_name(cursor)?);
+                let (folder, name) = (name(cursor)?, name(cursor)?);
                 let folder = if command.starts_with(r"\sub") { current.join(folder) } else { folder.into() };
-                (IncludeKind::Import, folder.join(name).to_str()?.to_owned(), Some(folder))
+                (IncludeKind::Import, folder.join(name).to_string_lossy().into_owned(), Some(folder))
             }
-        };
-        let is_excluded =
-            |only: &Vec<String>| !only.iter().any(|listed| listed == name.trim_end_matches(".tex"));
-        let names = if name.ends_with(".tex") {
-            vec![name.clone()]
-        } else {
-            vec![format!("{name}.tex"), name.clone()]
-        };
+            _ => return Err("this command is left to TeX"),
+        })
+    }
+
+    fn include(&mut self, command: &str, start: usize, cursor: &mut Cursor) {
+        let target = self.target(command, cursor);
         let command = cursor.span(start);
-        let mut found = self.find(&names, kind != IncludeKind::Import, command)?;
-        found.needs_import |= kind == IncludeKind::Import && !current.as_os_str().is_empty();
-        if (kind == IncludeKind::Include && self.includes.only.as_ref().is_some_and(is_excluded))
-            || !self.may_enter(&found, command)
-        {
-            return None;
+        let (kind, name, import) = match target {
+            Ok(target) => target,
+            Err(_) if is_generated(cursor.str(start..cursor.at).trim_end_matches('}')) => return,
+            Err(reason) => return self.cannot_follow(command, reason),
+        };
+        let stem = name.trim_end_matches(".tex");
+        let is_excluded = kind == IncludeKind::Include
+            && self.includes.only.as_ref().is_some_and(|only| !only.iter().any(|listed| listed == stem));
+        let faults = self.document.faults.len();
+        let Some(mut found) = self.find(&spellings(&name), kind != IncludeKind::Import, command) else {
+            let is_expected =
+                INSTALLED.contains(&stem) || is_generated(stem) || self.includes.optional.contains(stem);
+            if !is_expected && !is_excluded && self.document.faults.len() == faults {
+                self.cannot_follow(command, &format!("`{name}` is not found"));
+            }
+            return;
+        };
+        found.needs_import |= kind == IncludeKind::Import && !self.search.imports.is_empty();
+        if is_excluded || !self.may_enter(&found, command) {
+            return;
         }
-        let depth = self.includes.imports.len();
-        self.includes.imports.extend(import.filter(|folder| !folder.as_os_str().is_empty()));
+        let depth = self.search.imports.len();
+        if let Some(folder) = import.filter(|folder| !folder.as_os_str().is_empty()) {
+            self.note_picture_folder(folder.clone());
+            self.search.imports.push(folder);
+        }
+        self.enter(found, kind, command);
+        self.search.imports.truncate(depth);
+    }
+
+    fn enter(&mut self, found: Found, kind: IncludeKind, command: Span) {
         self.frames.pause(command);
-        let (body, stop) = self.read_included(&found, kind);
+        let part = self.read_included(&found, kind);
         self.frames.resume(command.after());
-        self.includes.imports.truncate(depth);
-        let Found { source, name, needs_import, .. } = found;
-        self.document.includes.extend((!self.includes.in_package).then_some(Include {
-            kind,
-            command,
-            file: source.span,
-            body,
-            stop,
-            name,
-            needs_import,
-        }));
-        Some(())
+        if !self.packages.is_inside {
+            self.document.includes.push(Include::of(found, kind, command, part));
+        }
+    }
+
+    /// If the file exists, `\InputIfFileExists{file}{yes}{no}` stands for `yes\input{file}`.
+    fn include_if_found(&mut self, start: usize, cursor: &mut Cursor) {
+        let Some(name) = self.file_name(cursor) else {
+            if !is_generated(cursor.str(start..cursor.at).trim_end_matches('}')) {
+                self.cannot_follow(cursor.span(start), "only TeX can tell the file's name");
+            }
+            return;
+        };
+        let mut after = cursor.clone();
+        let branches = after.group().zip(after.group());
+        cursor.unbalanced = after.unbalanced;
+        match branches {
+            Some((yes, _)) if self.exists(&spellings(&name)) => {
+                *cursor = after;
+                let text = [one_line(&cursor.text[yes]), format!(r"\input{{{name}}}").into_bytes()].concat();
+                self.enter_expansion(&format!("if {name}"), text, cursor.span(start));
+            }
+            // Only the other branch is run.
+            Some((yes, _)) => cursor.at = yes.end + 1,
+            None => self.cannot_follow(cursor.span(start), "its two branches are not in braces"),
+        }
+    }
+
+    /// Follows the author's macro `name`, and returns whether it has been dealt with.
+    fn hidden_include(&mut self, name: &str, start: usize, cursor: &mut Cursor) -> bool {
+        if let Some(Definition::Alias(target)) = self.definitions.get(name).cloned() {
+            return self.file_command(&target, start, cursor);
+        }
+        let mut after = cursor.clone();
+        let is_recursive = self.search.chain.iter().any(|outer| outer == Path::new(name));
+        let text = if is_recursive { None } else { self.expansion(name, &mut after) };
+        cursor.unbalanced = after.unbalanced;
+        let Some(text) = text else {
+            self.cannot_follow(cursor.span(start), &format!("only TeX can expand `{name}`"));
+            return false;
+        };
+        *cursor = after;
+        self.enter_expansion(name, text, cursor.span(start));
+        true
+    }
+
+    /// `identity` tells a macro that uses itself.
+    fn enter_expansion(&mut self, identity: &str, text: Vec<u8>, command: Span) {
+        if !self.has_room(text.len(), command) {
+            return;
+        }
+        let source = self.document.sources.add_expansion(command, text);
+        let found = Found { source, identity: identity.into(), name: PathBuf::new(), needs_import: false };
+        if self.may_enter(&found, command) {
+            // TeX may leave a macro in the middle of its conditionals.
+            let outer = (self.conditionals.clone(), self.undecided);
+            self.enter(found, IncludeKind::Expansion, command);
+            (self.conditionals, self.undecided) = outer;
+        }
     }
 
     /// Returns the part of the file that TeX typesets, and its `\endinput`. A file with a
     /// `document` environment of its own contributes just that.
-    fn read_included(&mut self, found: &Found, kind: IncludeKind) -> (Span, Option<Span>) {
+    pub(super) fn read_included(&mut self, found: &Found, kind: IncludeKind) -> (Span, Option<Span>) {
         let source = &found.source;
+        // Its definitions stand in for the very macros that are looked for here.
+        if found.name.ends_with(PACKAGE_FILE) {
+            return (source.span, None);
+        }
         let mut cursor = Cursor::new(&source.bytes, source.span, 0);
         let mut body = 0..source.bytes.len();
         if kind == IncludeKind::Subfile {
@@ -171,139 +250,32 @@ impl Scanner<'_> {
             self.definitions.begin_group();
         }
         let (outer_stop, mut has_own_document) = (self.includes.stop.take(), body.start > 0);
-        self.includes.chain.push(found.identity.clone());
+        self.search.chain.push(found.identity.clone());
         self.frames.resume(cursor.span(cursor.at));
         loop {
             match self.latex(&mut cursor) {
-                Stop::BeginDocument if self.includes.in_package => break,
+                Stop::BeginDocument(at) if kind == IncludeKind::Preamble => break body.end = at,
                 // A preamble file may end in the \begin{document} of the main file.
-                Stop::BeginDocument if self.includes.document_begun => {
+                Stop::BeginDocument(_) if self.includes.document_begun => {
                     (body.start, has_own_document) = (cursor.at, true)
                 }
-                Stop::BeginDocument => self.includes.document_begun = true,
+                Stop::BeginDocument(_) => self.includes.document_begun = true,
                 Stop::EndDocument(at) if has_own_document => break body.end = at,
                 Stop::EndDocument(_) => break self.finished = true,
                 Stop::End => break body.end = cursor.text.len(),
             }
         }
         self.frames.pause(source.span.part(body.end..body.end));
-        self.includes.chain.pop();
+        self.search.chain.pop();
         if kind == IncludeKind::Subfile {
             self.definitions.end_group();
         }
         (source.span.part(body), std::mem::replace(&mut self.includes.stop, outer_stop))
     }
+}
 
-    /// Reads a package or a preamble once. Its groups and conditionals end with it.
-    fn read_definitions(&mut self, names: &[String], command: Span) {
-        if !self.includes.packages.insert(names[0].clone().into()) {
-            return;
-        }
-        let Some(found) = self.find(names, false, command).filter(|found| self.may_enter(found, command))
-        else {
-            return;
-        };
-        let outer = (
-            std::mem::replace(&mut self.includes.in_package, true),
-            self.frames.depth(),
-            self.conditionals.clone(),
-            self.undecided,
-        );
-        self.read_included(&found, IncludeKind::Input);
-        self.close_to(outer.1, command.after());
-        (self.includes.in_package, self.conditionals, self.undecided, self.finished) =
-            (outer.0, outer.2, outer.3, false);
-    }
-
-    /// Looks in the folders of enclosing imports first, if `through_imports`.
-    fn find(&mut self, names: &[String], through_imports: bool, command: Span) -> Option<Found> {
-        let imports = self.includes.imports.iter().rev().filter(|_| through_imports).cloned();
-        let prefixes: Vec<PathBuf> = imports.chain([PathBuf::new()]).collect();
-        let folders = self.files.folders();
-        for (prefix, folder, name) in prefixes.iter().flat_map(|prefix| {
-            folders.iter().flat_map(move |folder| names.iter().map(move |name| (prefix, folder, name)))
-        }) {
-            let (name, needs_import) = (prefix.join(name), !prefix.as_os_str().is_empty());
-            let path: PathBuf = folder
-                .join(&name)
-                .components()
-                .filter(|part| *part != std::path::Component::CurDir)
-                .collect();
-            let (message, hint) = match self.files.read(&path) {
-                Ok(None) => continue,
-                Ok(Some(bytes))
-                    if self.document.sources.files().len() <= limits::INCLUDED_FILES
-                        && self.document.sources.total_bytes() + bytes.len() <= limits::DOCUMENT_BYTES =>
-                {
-                    let identity = self.files.identity(&path);
-                    return Some(Found {
-                        source: self.add_source(&path.to_string_lossy(), Some(path.clone()), bytes),
-                        identity,
-                        name,
-                        needs_import,
-                    });
-                }
-                Ok(Some(_)) => {
-                    self.finished = true;
-                    let message = format!(
-                        "the includes are past the limit of {} files or {} MiB",
-                        limits::INCLUDED_FILES,
-                        limits::DOCUMENT_BYTES >> 20
-                    );
-                    (message, "look for files that each include the next more than once")
-                }
-                Err(error) => (
-                    format!("cannot read `{}`: {error}", path.display()),
-                    "it may hold macros, so it cannot be left to TeX",
-                ),
-            };
-            self.document.faults.push(Diagnostic::error(command, message, hint));
-            return None;
-        }
-        None
-    }
-
-    fn may_enter(&mut self, found: &Found, command: Span) -> bool {
-        let (message, hint) = if self.includes.chain.contains(&found.identity) {
-            (
-                format!("include cycle: `{}` is included from within itself", found.source.name),
-                "remove one of the includes",
-            )
-        } else if self.includes.chain.len() > limits::NESTED_INCLUDES {
-            (
-                format!("includes are nested past the limit of {}", limits::NESTED_INCLUDES),
-                "include more of the files from the main one",
-            )
-        } else {
-            return true;
-        };
-        self.document.faults.push(Diagnostic::error(command, message, hint));
-        false
-    }
-
-    /// Notes where a picture of an imported file is, for when that file is inlined.
-    fn graphic(&mut self, cursor: &mut Cursor) -> Option<()> {
-        cursor.star();
-        cursor.optional();
-        let range = cursor.clone().name()?;
-        let (name, folders) = (self.file_name(cursor)?, self.files.folders());
-        let exists = |path: &String| {
-            let candidates =
-                ["", ".pdf", ".png", ".jpg", ".jpeg", ".eps"].map(|extension| format!("{path}{extension}"));
-            folders
-                .iter()
-                .any(|folder| candidates.iter().any(|candidate| self.files.exists(&folder.join(candidate))))
-        };
-        let path = self
-            .includes
-            .imports
-            .iter()
-            .rev()
-            .map(|folder| folder.join(&name).to_string_lossy().replace('\\', "/"))
-            .find(exists)?;
-        self.document.graphics.push((cursor.file.part(range), path));
-        Some(())
-    }
+fn is_generated(name: &str) -> bool {
+    GENERATED.iter().any(|extension| name.ends_with(extension))
 }
 
 /// TeX's own form of `\input`, whose name runs to the next blank.

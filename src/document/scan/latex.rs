@@ -36,8 +36,8 @@ enum Owner {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stop {
     End,
-    BeginDocument,
-    /// At the start of this command.
+    /// Each at the start of its command.
+    BeginDocument(usize),
     EndDocument(usize),
 }
 
@@ -161,6 +161,7 @@ impl Scanner<'_> {
             _ if is_math && is_text_box(name) => return Ok(Owner::TextBox),
             _ if self.skip(name, cursor) || self.declaration(name, cursor) => {}
             _ if self.document.format == Format::Latex && self.file_command(name, start, cursor) => {}
+            _ if self.markdown_include(name, start, cursor) => {}
             _ => match self.shorthands.command(name) {
                 Some(Shorthand::Opens { layout, arguments }) if !is_math => {
                     cursor.skip(arguments, Cursor::name);
@@ -187,8 +188,11 @@ impl Scanner<'_> {
         let Some(name) = cursor.name().map(|range| cursor.str(range)) else { return Ok(()) };
         let (outer, span) = (self.frames.mode(), cursor.span(start));
         let math = self.shorthands.environments.get(name).filter(|environment| environment.starts_math);
+        if begins && self.is_opaque_include(name) {
+            self.cannot_follow(span, &format!("only TeX can expand the environment `{name}`"));
+        }
         match (begins, math) {
-            (true, _) if name == "document" => return Err(Stop::BeginDocument),
+            (true, _) if name == "document" => return Err(Stop::BeginDocument(start)),
             (false, _) if name == "document" => return Err(Stop::EndDocument(start)),
             (true, _) if environments::is_verbatim(name) || self.shorthands.is_verbatim(name) => {
                 super::skipped::skip_environment(name, cursor)

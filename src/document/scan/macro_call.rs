@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::cursor::{Cursor, command_end};
 use crate::diagnostic::Diagnostic;
+use crate::document::marks::is_text_box;
 use crate::engine::Command;
 use crate::source::{Span, line_end};
 
@@ -112,11 +113,20 @@ fn closing(text: &[u8], mut at: usize, closer: u8) -> Result<usize, usize> {
                 {
                     return Err(at);
                 }
-                at = end - 1;
+                at = text_box_end(text, at).unwrap_or(end) - 1;
             }
             _ => {}
         }
         at += 1;
     }
     Err(text.len())
+}
+
+/// The end of the `\text{…}` or the like that starts at `start`, in which `$` and `>` end nothing.
+pub fn text_box_end(text: &[u8], start: usize) -> Option<usize> {
+    let mut cursor = Cursor::new(text, Span::NOWHERE, start);
+    cursor.command().filter(|name| is_text_box(name))?;
+    let inside = &text[cursor.name()?];
+    let has_whole_formulas = inside.iter().filter(|&&byte| byte == b'$').count() % 2 == 0;
+    (has_whole_formulas && memchr::memmem::find(inside, br"\dirac").is_none()).then_some(cursor.at)
 }

@@ -1,96 +1,24 @@
 //! Finds the macros of a Markdown document.
 //!
-//! pulldown-cmark says where code, front matter, tables and headings are. Formulas are paired
-//! here by Pandoc's rules, because CommonMark ends one at a line that starts with `+`, `-` or
-//! `=`, and a formula's lines often do.
+//! Formulas are paired by Pandoc's rules, because CommonMark ends one at a line that starts with
+//! `+`, `-` or `=`, and a formula's lines often do.
 
 use std::ops::Range;
 
 use memchr::memmem;
-use pulldown_cmark::{CodeBlockKind, Event, Options, Parser, Tag};
 
 use super::cursor::{Cursor, command_end};
+use super::expansions::INCLUDE_COMMANDS;
 use super::frames::Closer;
+use super::macro_call::text_box_end;
+use super::markdown_regions::{Region, Regions};
 use super::{MacroName, Scanner};
-use crate::document::Site;
 use crate::document::environments::{self, Environment};
+use crate::document::{Format, Site, front_matter};
 use crate::source::{Source, line_end, line_start, next_line};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Region {
-    Code,
-    /// A `math` fence.
-    Math,
-    /// A `{=latex}` fence.
-    Latex,
-}
-
-#[derive(Default)]
-struct Regions {
-    /// Sorted, and apart from one another.
-    special: Vec<(Range<usize>, Region)>,
-    /// Tables and headings, which cannot hold a display.
-    boxed: Vec<Range<usize>>,
-}
-
-impl Regions {
-    fn of(bytes: &[u8]) -> Self {
-        // Only ASCII matters to the structure, and this keeps every offset.
-        let plain = |(at, &byte): (usize, &u8)| match byte {
-            b'\r' if bytes.get(at + 1) != Some(&b'\n') => '\n',
-            1..0x80 => char::from(byte),
-            _ => 'x',
-        };
-        let (text, mut regions) = (bytes.iter().enumerate().map(plain).collect::<String>(), Self::default());
-        let metadata =
-            Options::ENABLE_YAML_STYLE_METADATA_BLOCKS | Options::ENABLE_PLUSES_DELIMITED_METADATA_BLOCKS;
-        let start = text.len() - text.trim_start().len();
-        let first = ["---", "+++"]
-            .iter()
-            .any(|fence| text[start..].starts_with(fence))
-            .then(|| Parser::new_ext(&text, metadata).into_offset_iter().next());
-        let body =
-            if let Some(Some((Event::Start(Tag::MetadataBlock(_)), range))) = first { range.end } else { 0 };
-        regions.special.push((0..body, Region::Code));
-        for (event, range) in
-            Parser::new_ext(&text[body..], Options::ENABLE_TABLES | Options::ENABLE_FOOTNOTES)
-                .into_offset_iter()
-        {
-            let range = body + range.start..body + range.end;
-            match event {
-                Event::Start(Tag::CodeBlock(CodeBlockKind::Fenced(info))) => {
-                    let region = match info.trim() {
-                        "math" | "{math}" | "{.math}" => Region::Math,
-                        "{=latex}" | "{=tex}" => Region::Latex,
-                        _ => Region::Code,
-                    };
-                    regions.special.push((range, region));
-                }
-                Event::Code(_) | Event::Start(Tag::CodeBlock(_)) => {
-                    regions.special.push((range, Region::Code))
-                }
-                Event::Start(Tag::Table(_)) => regions.boxed.push(range),
-                Event::Start(Tag::Heading { .. }) if text[range.clone()].starts_with('#') => {
-                    regions.boxed.push(range)
-                }
-                _ => {}
-            }
-        }
-        regions
-    }
-
-    fn special_at(&self, at: usize) -> Option<&(Range<usize>, Region)> {
-        self.special
-            .get(self.special.partition_point(|(range, _)| range.end <= at))
-            .filter(|(range, _)| range.start <= at)
-    }
-
-    fn is_boxed(&self, at: usize) -> bool {
-        self.boxed
-            .get(self.boxed.partition_point(|range| range.end <= at))
-            .is_some_and(|range| range.start <= at)
-    }
-}
+/// How Quarto includes a file.
+const SHORTCODE: &str = "{{< include";
 
 /// The text with the `>` of quotes blanked out, one paragraph at a time.
 struct Text {
@@ -152,7 +80,7 @@ impl Text {
         let text = &self.bytes[..self.paragraph_end];
         let mut at = start + 1;
         while *text.get(at)? != b'$' {
-            at += if text[at] == b'\\' { 2 } else { 1 };
+            at = if text[at] == b'\\' { text_box_end(text, at).unwrap_or(at + 2) } else { at + 1 };
         }
         let inside = &text[start + 1..at];
         let is_padded = inside.trim_ascii().len() < inside.len();
@@ -165,9 +93,11 @@ impl Text {
 
 impl Scanner<'_> {
     pub(super) fn markdown(&mut self, source: &Source) {
-        if memmem::find(&source.bytes, br"\dirac").is_none() {
+        let mut wanted = [r"\dirac", SHORTCODE].into_iter().chain(INCLUDE_COMMANDS);
+        if !wanted.any(|word| memmem::find(&source.bytes, word.as_bytes()).is_some()) {
             return;
         }
+        self.header_includes(source);
         let regions = Regions::of(&source.bytes);
         let mut text = Text {
             bytes: source.bytes.to_vec(),
@@ -181,7 +111,7 @@ impl Scanner<'_> {
             let start = at + found;
             at = match regions.special_at(start) {
                 Some((range, region)) => {
-                    if *region != Region::Code {
+                    if matches!(region, Region::Math | Region::Latex) {
                         text.enter_paragraph(range.start, Some(range.end));
                         self.fence(source, &text.bytes, range.clone(), *region);
                     }
@@ -193,6 +123,29 @@ impl Scanner<'_> {
                 }
             };
         }
+        self.document.tables = regions.tables;
+    }
+
+    /// Learns the definitions and local packages that the front matter puts into the preamble.
+    fn header_includes(&mut self, source: &Source) {
+        let Some(value) = front_matter::entry(&source.bytes, "header-includes") else { return };
+        let text = front_matter::unescaped(&source.bytes, value.clone());
+        let mut cursor = Cursor::new(&text, source.span, value.start);
+        self.in_front_matter = true;
+        while let Some((start, command)) = cursor.next_command() {
+            let _ =
+                self.declaration(command, &mut cursor) || self.package_command(command, start, &mut cursor);
+        }
+        self.in_front_matter = false;
+    }
+
+    /// Returns whether `command` is an include in Markdown, which Pandoc hands on to TeX.
+    pub(super) fn markdown_include(&mut self, command: &str, start: usize, cursor: &Cursor) -> bool {
+        let is_include = self.document.format == Format::Markdown && INCLUDE_COMMANDS.contains(&command);
+        if is_include {
+            self.cannot_follow(cursor.span(start), "Markdown is read without the files that it includes");
+        }
+        is_include
     }
 
     /// Reads what starts at `start`, and returns its end.
@@ -210,6 +163,11 @@ impl Scanner<'_> {
                 None => return Some(start + 2),
             },
             [b'$', ..] => text.inline_end(start, regions)?,
+            [b'<', ..] if text.bytes[start.saturating_sub(2)..].starts_with(SHORTCODE.as_bytes()) => {
+                let span = source.span.part(start - 2..start - 2 + SHORTCODE.len());
+                self.cannot_follow(span, "Markdown is read without the files that it includes");
+                return None;
+            }
             [b'<', b'!', b'-', b'-', ..] => return text.find(b"-->", whole),
             [b'<', ref rest @ ..] => {
                 let is_tag = |tag: &&str| {
@@ -241,6 +199,7 @@ impl Scanner<'_> {
                                 &mut cursor,
                                 Site::Text { boxed: regions.is_boxed(start) },
                             ),
+                            None if self.markdown_include(command, start, &cursor) => {}
                             None => drop(self.declaration(command, &mut cursor)),
                         }
                         text.unbalanced = cursor.unbalanced;

@@ -3,11 +3,15 @@
 
 mod cursor;
 mod declarations;
+mod expansions;
 mod frames;
 mod includes;
 mod latex;
 mod macro_call;
 mod markdown;
+mod markdown_regions;
+mod packages;
+mod search;
 mod shorthands;
 mod skipped;
 
@@ -33,6 +37,11 @@ struct Scanner<'a> {
     shorthands: Shorthands,
     frames: Frames,
     includes: includes::State,
+    search: search::State,
+    packages: packages::State,
+    expansions: expansions::State,
+    /// Whether Markdown's front matter is being read, where macros are left alone.
+    in_front_matter: bool,
     /// For each open `\if…`, whether it is known to be true.
     conditionals: Vec<bool>,
     /// How many of those only TeX can decide.
@@ -59,6 +68,10 @@ pub fn scan(
         shorthands: Shorthands::default(),
         frames: Frames::default(),
         includes: includes::State::default(),
+        search: search::State::default(),
+        packages: packages::State::default(),
+        expansions: expansions::State::default(),
+        in_front_matter: false,
         conditionals: Vec::new(),
         undecided: 0,
         finished: false,
@@ -70,7 +83,8 @@ pub fn scan(
     }
     scanner.document.includes.sort_by_key(|include| include.command);
     scanner.document.graphics.sort_by_key(|(span, _)| *span);
-    Document { environments: scanner.shorthands.environments, ..scanner.document }
+    let lacks_amsmath = scanner.packages.lacks_amsmath();
+    Document { environments: scanner.shorthands.environments, lacks_amsmath, ..scanner.document }
 }
 
 impl Scanner<'_> {
@@ -97,8 +111,8 @@ impl Scanner<'_> {
         };
         cursor.at = call.end;
         let span = file.part(start..call.end);
-        if self.includes.in_package {
-            let message = "a macro in a package or in another document's preamble cannot be replaced";
+        if self.packages.is_inside {
+            let message = "a macro in a package or a class cannot be replaced";
             return self.document.faults.push(Diagnostic::error(
                 span,
                 message,
@@ -159,13 +173,7 @@ fn on_one_line(latex: &[u8]) -> Vec<u8> {
     let (mut lines, mut at) = (Vec::new(), 0);
     while at < latex.len() {
         let line = &latex[at..line_end(latex, at)];
-        let mut escaped = false;
-        let starts_comment = |&byte: &u8| {
-            let is_comment = byte == b'%' && !escaped;
-            escaped = byte == b'\\' && !escaped;
-            is_comment
-        };
-        lines.push(line[..line.iter().position(starts_comment).unwrap_or(line.len())].trim_ascii());
+        lines.push(line[..expansions::comment_start(line).unwrap_or(line.len())].trim_ascii());
         at = next_line(latex, at);
     }
     lines.retain(|line| !line.is_empty());

@@ -58,6 +58,9 @@ impl Splicer<'_> {
                 self.finish(call, writer);
                 continue;
             }
+            if (splits && context.rows == Rows::Split) || (rows.len() > 1 && context.rows == Rows::Aligned) {
+                self.needs_amsmath.get_or_insert(call.request.span);
+            }
             let has_ampersand = formula.rows[context.row].has_ampersand;
             let mut joints =
                 if rows.len() > 1 { Joints::of(context, has_ampersand) } else { Joints::default() };

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::context::{Context, Formula, Neighbour};
 use super::placement::{Joints, Writer, needs_brackets};
-use super::written_formula::WrittenFormula;
+use super::written_formula::{WrittenFormula, row_signs};
 use super::{Call, Document, Format, Site};
 use crate::diagnostic::Diagnostic;
 use crate::engine::{Answer, Command, Dummies};
@@ -50,6 +50,17 @@ pub struct Spliced<'a> {
     pub(super) document: &'a Document,
     /// Sorted by position.
     pub(super) edits: Vec<Edit>,
+    /// The first macro whose rows need an environment of amsmath.
+    needs_amsmath: Option<Span>,
+}
+
+impl Spliced<'_> {
+    /// What to say if the document turns out to lack amsmath.
+    pub fn amsmath_fault(&self) -> Option<Diagnostic> {
+        let message = "this result has several rows, for which the package amsmath is needed";
+        let hint = r"add \usepackage{amsmath} to the preamble, or set line_terms=inf";
+        self.needs_amsmath.map(|span| Diagnostic::error(span, message, hint))
+    }
 }
 
 struct Splicer<'a> {
@@ -62,6 +73,7 @@ struct Splicer<'a> {
     line: (Span, usize),
     /// The dummies of results inside definitions, which may turn up in any formula.
     roaming: Vec<Dummies>,
+    needs_amsmath: Option<Span>,
 }
 
 impl Document {
@@ -79,6 +91,7 @@ impl Document {
             room,
             line: (Span::NOWHERE, 0),
             roaming: Vec::new(),
+            needs_amsmath: None,
         };
         let mut formulas: Vec<Option<&WrittenFormula>> = vec![None; self.calls.len()];
         self.formulas.iter().for_each(|formula| {
@@ -94,7 +107,7 @@ impl Document {
         // The sort is stable, so what is inserted at one point keeps its order.
         splicer.edits.sort_by_key(|edit| edit.span);
         if splicer.faults.is_empty() {
-            Ok(Spliced { document: self, edits: splicer.edits })
+            Ok(Spliced { document: self, edits: splicer.edits, needs_amsmath: splicer.needs_amsmath })
         } else {
             Err(splicer.faults)
         }
@@ -191,6 +204,12 @@ impl<'a> Splicer<'a> {
         let is_unknown = call.site == Site::Unknown;
         let [mut open, mut close] = if is_unknown { [r"\ensuremath{", "}"] } else { ["$", "$"] };
         if call.request.command == Command::Check {
+            if !is_unknown
+                && row_signs(self.checked_text(call), Span::NOWHERE).iter().any(|sign| sign.is("&"))
+            {
+                [open, close] = [r"$\begin{aligned}", r"\end{aligned}$"];
+                self.needs_amsmath.get_or_insert(call.request.span);
+            }
             for piece in [open.as_bytes(), self.checked_text(call), close.as_bytes()] {
                 writer.push(piece);
             }
@@ -204,6 +223,7 @@ impl<'a> Splicer<'a> {
             let indent = if left > self.room * 2 / 5 { RELATION_WIDTH } else { left };
             if self.rows(number, [self.room.saturating_sub(left); 2], 0).len() > 1 {
                 rows = self.rows(number, [self.room - indent; 2], 0);
+                self.needs_amsmath.get_or_insert(call.request.span);
                 [open, close] = if self.is_latex() {
                     [r"\[\begin{split}", r"\end{split}\]"]
                 } else {
