@@ -1,5 +1,6 @@
 //! Reads a document's files, and remembers what was read.
 
+use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
@@ -43,6 +44,8 @@ impl Stamp {
 pub struct Disk {
     /// The folder from which names are resolved first; empty for the current one.
     root: PathBuf,
+    /// TeX's `TEXINPUTS`.
+    search_path: OsString,
     pub inputs: Vec<(PathBuf, Stamp)>,
     read_stdin: bool,
     /// Whether an included file exists but could not be read.
@@ -87,7 +90,20 @@ fn normalized(path: &Path) -> PathBuf {
 
 impl Disk {
     pub fn new(root: &Path) -> Self {
-        Self { root: root.to_owned(), inputs: Vec::new(), read_stdin: false, has_failed: false }
+        let search_path = std::env::var_os("TEXINPUTS").unwrap_or_default();
+        Self { root: root.to_owned(), search_path, inputs: Vec::new(), read_stdin: false, has_failed: false }
+    }
+
+    pub fn searching(self, search_path: OsString) -> Self {
+        Self { search_path, ..self }
+    }
+
+    /// Has `--watch` follow a file that only another program reads, or that does not exist yet.
+    pub fn follow(&mut self, path: PathBuf) {
+        if self.inputs.iter().all(|(known, _)| *known != path) {
+            let stamp = Stamp::of_metadata(&path);
+            self.inputs.push((path, stamp));
+        }
     }
 
     /// The main file may be a pipe, since the user named it.
@@ -132,9 +148,9 @@ pub fn names(path: &Path) -> impl Iterator<Item = PathBuf> + use<> {
 impl Files for Disk {
     /// The document's folder, the current one, and the plain folders of `TEXINPUTS`.
     fn folders(&self) -> Vec<PathBuf> {
-        let search_path = std::env::var_os("TEXINPUTS").unwrap_or_default();
         let mut folders = vec![self.root.clone(), PathBuf::new()];
-        folders.extend(std::env::split_paths(&search_path).filter(|folder| !folder.as_os_str().is_empty()));
+        folders
+            .extend(std::env::split_paths(&self.search_path).filter(|folder| !folder.as_os_str().is_empty()));
         folders.dedup();
         folders
     }

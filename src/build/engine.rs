@@ -6,21 +6,27 @@
 
 use std::ffi::OsString;
 use std::fs;
-use std::io::{self, Read, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use flate2::{Compression, read::GzDecoder, write::GzEncoder};
-use regex::bytes::{Captures, Regex};
-
 use super::disk::{Disk, Stamp};
-use super::{Failure, Job, Report, Stopped, process, write};
+use super::mapping::Mapping;
+use super::{Failure, Job, Report, Stopped, logs, print, process, write};
 use crate::cache;
-use crate::diagnostic::MessageFormat;
-use crate::document::{Mirror, MirrorFile, Progress, UP};
+use crate::document::{Mirror, MirrorFile, Progress};
 
 /// In the folder of copies: what they were made from.
 const ORIGIN_FILE: &str = "origin.txt";
+/// Tells the hook, after [`Step::Before`], the folder of copies and the main file's copy.
+const NEXT_RUN_FILE: &str = "next-run.txt";
+
+/// One half of the work, for a hook that has to run the engine itself in between.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Step {
+    Before,
+    After,
+}
 
 /// The folder of copies, from where TeX runs. Its name is safe in a search path.
 fn overlay(source: &Path) -> String {
@@ -45,30 +51,75 @@ pub fn is_current(job: &Job, source: &Path, disk: &Disk) -> bool {
 }
 
 /// Runs `command`, an engine and its arguments, on the job's document. Returns the report of
-/// the preprocessing, and the engine's exit code if it ran.
-pub fn run_engine(job: &Job, command: &[OsString], progress: &Progress) -> (Report, Option<i32>) {
+/// the preprocessing, and whether the engine failed.
+pub fn run_engine(job: &Job, command: &[OsString], step: Option<Step>) -> (Report, bool) {
     let source = job.input.as_deref().unwrap_or(Path::new(""));
-    let (folder, outputs, mut code) = (overlay(source), output_stem(source, command), None);
+    let (folder, outputs, mut has_failed) = (overlay(source), output_stem(source, command), false);
     // TeX resolves every name from the current folder, wherever the main file is.
-    let report = job.process(Disk::new(Path::new("")), progress, |document, spliced, disk| {
+    let disk = Disk::new(Path::new("")).searching(assigned(command, "TEXINPUTS"));
+    let report = job.process(disk, &Progress::default(), |document, spliced, disk| {
         let copies = if document.has_macros() {
             spliced.mirrored(Mirror::Overlay, |source| disk.relative_name(source))?
         } else {
             Vec::new()
         };
         let main = copies.first().map(|copy| Path::new(&folder).join(&copy.name));
-        if main.is_some() {
+        if main.is_some() && step != Some(Step::After) {
             write_overlay(job, Path::new(&folder), copies, disk)?;
         }
         let mapping = Mapping::new(&folder)?;
-        code = Some(typeset(command, source, main.as_deref(), &folder, &mapping)?);
+        match step {
+            Some(Step::Before) => return Ok(announce(&folder, main.as_deref())?),
+            Some(Step::After) => {}
+            None => has_failed = typeset(command, source, main.as_deref(), &folder, &mapping)? != 0,
+        }
         main.iter().try_for_each(|_| mapping.restore_files(&outputs))?;
-        Ok::<_, Stopped>(Vec::new())
+        let lacks_amsmath =
+            || fs::read(outputs.with_added_extension("log")).is_ok_and(|log| logs::lacks_amsmath(&log));
+        match spliced.amsmath_fault().filter(|_| lacks_amsmath()) {
+            Some(fault) => Err(Stopped::Fault(fault)),
+            None => Ok(Vec::new()),
+        }
     });
     if matches!(report.outcome, Err(Failure::Faults)) {
         record_faults(&report, &outputs);
     }
-    (report, code)
+    (report, has_failed)
+}
+
+/// A document without macros has no copy, and then there is no announcement.
+fn announce(folder: &str, main: Option<&Path>) -> Result<Vec<PathBuf>, Failure> {
+    let path = Path::new(cache::FOLDER).join(NEXT_RUN_FILE);
+    match main {
+        Some(main) => {
+            write::replace(vec![(path, format!("{folder}\n{}\n", main.display()).into_bytes().into())])
+        }
+        None if path.exists() => {
+            fs::remove_file(&path).map(|()| Vec::new()).map_err(|error| Failure::io("remove", &path, &error))
+        }
+        None => Ok(Vec::new()),
+    }
+}
+
+/// Splits off the variables that a shell would set, as in `TEXINPUTS=./sty: pdflatex` or `env A=b pdflatex`.
+fn assignments(command: &[OsString]) -> (Vec<(&str, &str)>, &[OsString]) {
+    fn assignment(word: &OsString) -> Option<(&str, &str)> {
+        let is_name = |name: &str| name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+        word.to_str()?.split_once('=').filter(|(name, _)| !name.is_empty() && is_name(name))
+    }
+    let words = match command {
+        [env, next, ..] if Path::new(env).ends_with("env") && assignment(next).is_some() => &command[1..],
+        _ => command,
+    };
+    let variables: Vec<_> = words.iter().map_while(assignment).collect();
+    let rest = &words[variables.len()..];
+    (variables, rest)
+}
+
+/// The value that a variable has for the engine.
+fn assigned(command: &[OsString], name: &str) -> OsString {
+    let own = assignments(command).0.into_iter().rfind(|(known, _)| *known == name);
+    own.map(|(_, value)| value.into()).or_else(|| std::env::var_os(name)).unwrap_or_default()
 }
 
 /// Starts afresh, since the copy of a file that no longer holds a macro would hide the file.
@@ -86,7 +137,7 @@ fn write_overlay(job: &Job, folder: &Path, mut copies: Vec<MirrorFile>, disk: &D
 }
 
 /// The path of the engine's log, without its extension.
-fn output_stem(source: &Path, command: &[OsString]) -> OsString {
+fn output_stem(source: &Path, command: &[OsString]) -> PathBuf {
     let words: Vec<_> = command.iter().map(|word| word.to_string_lossy()).collect();
     let option = |name: &str| {
         words.iter().enumerate().rev().filter(|(_, word)| word.starts_with('-')).find_map(|(at, word)| {
@@ -97,11 +148,7 @@ fn output_stem(source: &Path, command: &[OsString]) -> OsString {
         })
     };
     let job = option("jobname").unwrap_or_else(|| source.file_stem().unwrap_or_default().into());
-    option("output-directory").unwrap_or_default().join(job).into()
-}
-
-fn with_extension(stem: &OsString, extension: &str) -> PathBuf {
-    [stem.as_os_str(), extension.as_ref()].into_iter().collect::<OsString>().into()
+    option("output-directory").unwrap_or_default().join(job)
 }
 
 fn typeset(
@@ -111,10 +158,12 @@ fn typeset(
     folder: &str,
     mapping: &Mapping,
 ) -> Result<i32, Failure> {
+    let (variables, words) = assignments(command);
     let (program, arguments) =
-        command.split_first().ok_or_else(|| Failure::Io("the hook names no engine".into()))?;
+        words.split_first().ok_or_else(|| Failure::Io("the hook names no engine".into()))?;
     let failed = |error: io::Error| Failure::io("run", Path::new(program), &error);
     let mut engine = Command::new(program);
+    engine.envs(variables);
     let Some(copy) = copy else {
         return process::spawn(engine.args(arguments))?
             .wait()
@@ -130,11 +179,10 @@ fn typeset(
     }));
     // An empty entry stands for TeX's own path.
     let separator = if cfg!(windows) { ";" } else { ":" };
-    let search_path: OsString =
-        [folder.into(), separator.into(), std::env::var_os("TEXINPUTS").unwrap_or_default()]
-            .into_iter()
-            .collect::<Vec<OsString>>()
-            .join("".as_ref());
+    let search_path: OsString = [folder.into(), separator.into(), assigned(command, "TEXINPUTS")]
+        .into_iter()
+        .collect::<Vec<OsString>>()
+        .join("".as_ref());
     // A path that TeX wraps at column 79 could not be mapped back.
     engine.env("TEXINPUTS", search_path).env("max_print_line", "100000").stdout(Stdio::piped());
     let mut child = process::spawn(&mut engine)?;
@@ -144,74 +192,12 @@ fn typeset(
     child.wait().map(|status| status.code().unwrap_or(1)).map_err(failed)
 }
 
-/// From the path of a copy to that of its source.
-struct Mapping<'a> {
-    folder: &'a str,
-    copy: Regex,
-}
-
-impl<'a> Mapping<'a> {
-    fn new(folder: &'a str) -> Result<Self, Failure> {
-        let pattern = format!(r"(?-u)(?:\./)?{}/((?:{UP}/)*)", regex::escape(folder));
-        Ok(Self { folder, copy: Regex::new(&pattern).map_err(|error| Failure::Io(error.to_string()))? })
-    }
-
-    fn restore(&self, text: &[u8]) -> Vec<u8> {
-        let original = |found: &Captures| {
-            if found[1].is_empty() { "./".into() } else { "../".repeat(found[1].len() / (UP.len() + 1)) }
-        };
-        self.copy.replace_all(text, original).into_owned()
-    }
-
-    /// Passes the engine's output on as it comes, since TeX may stop at a prompt. Only a last
-    /// word that may be part of a copy's path is held back.
-    fn relay(&self, mut printed: impl Read) -> io::Result<()> {
-        let (mut held, mut chunk) = (Vec::new(), [0; 8192]);
-        loop {
-            let count = printed.read(&mut chunk)?;
-            held.extend(&chunk[..count]);
-            let word = held.iter().rposition(|byte| b" \n(<{\"".contains(byte)).map_or(0, |at| at + 1);
-            let may_be_path = count > 0
-                && (held[word..].starts_with(b".")
-                    || memchr::memmem::find(&held[word..], self.folder.as_bytes()).is_some());
-            let ready: Vec<u8> = held.drain(..if may_be_path { word } else { held.len() }).collect();
-            // The engine has to finish even if nobody reads on.
-            let _ = io::stdout().write_all(&self.restore(&ready)).and_then(|()| io::stdout().flush());
-            if count == 0 {
-                return Ok(());
-            }
-        }
-    }
-
-    fn restore_files(&self, stem: &OsString) -> Result<(), Failure> {
-        let mut files = Vec::new();
-        for extension in [".log", ".fls", ".synctex", ".synctex.gz"] {
-            let path = with_extension(stem, extension);
-            let Ok(bytes) = fs::read(&path) else { continue };
-            // A compressed file that an aborted run left unfinished is of no use anyway.
-            let restored = if extension.ends_with(".gz") {
-                self.restore_compressed(&bytes).unwrap_or(bytes)
-            } else {
-                self.restore(&bytes)
-            };
-            files.push((path, restored.into()));
-        }
-        write::replace(files).map(drop)
-    }
-
-    fn restore_compressed(&self, bytes: &[u8]) -> io::Result<Vec<u8>> {
-        let (mut plain, mut packed) = (Vec::new(), GzEncoder::new(Vec::new(), Compression::fast()));
-        GzDecoder::new(bytes).read_to_end(&mut plain)?;
-        packed.write_all(&self.restore(&plain))?;
-        packed.finish()
-    }
-}
-
 /// Leaves the log and the list of inputs that the engine would have, so that editors show the
 /// faults and `latexmk -pvc` waits for a change in any source.
-fn record_faults(report: &Report, stem: &OsString) {
-    let log: String =
-        report.messages.iter().map(|message| format!("! {}", message.render(MessageFormat::Short))).collect();
+fn record_faults(report: &Report, stem: &Path) {
+    let log = logs::of_faults(&report.messages);
+    // Some editors read what the engine prints instead.
+    let _ = print(&log.clone().into_bytes().into());
     let read = report
         .inputs
         .iter()
@@ -222,17 +208,13 @@ fn record_faults(report: &Report, stem: &OsString) {
         "PWD {}\n{}OUTPUT {}\n",
         folder.display(),
         read.collect::<String>(),
-        with_extension(stem, ".log").display()
+        stem.with_added_extension("log").display()
     );
-    let files = [
-        (
-            ".log",
-            format!("This is dirac-tex, Version {}\n{log}\nNo pages of output.\n", env!("CARGO_PKG_VERSION")),
-        ),
-        (".fls", inputs),
-    ];
+    let files = [("log", log), ("fls", inputs)];
     // The faults are on standard error too, so nothing is lost if this fails.
     let _ = write::replace(
-        files.map(|(extension, text)| (with_extension(stem, extension), text.into_bytes().into())).into(),
+        files
+            .map(|(extension, text)| (stem.with_added_extension(extension), text.into_bytes().into()))
+            .into(),
     );
 }

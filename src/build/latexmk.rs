@@ -1,13 +1,11 @@
-//! The latexmk hook, and `--pdf`, which runs latexmk with it.
+//! `--pdf` for LaTeX, which runs latexmk with the hook.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use regex::bytes::Regex;
-
-use super::disk::{Disk, Stamp};
-use super::{CACHE_VARIABLE, CacheChoice, Failure, Job, engine, process, write};
+use super::disk::Disk;
+use super::{CACHE_VARIABLE, CacheChoice, Failure, Job, engine, logs, main_file, process, setup, write};
 use crate::document::Document;
 
 /// How `--pdf` hands its options and `--no-cache` to the hook.
@@ -15,62 +13,74 @@ pub const SETTINGS_VARIABLE: &str = "DIRAC_TEX_HOOK_SETTINGS";
 pub const NO_CACHE_VARIABLE: &str = "DIRAC_TEX_HOOK_NO_CACHE";
 const PROGRAM_VARIABLE: &str = "DIRAC_TEX";
 
-/// Perl for a `.latexmkrc`. It wraps each engine command as it stands at that point, once.
-pub fn hook() -> String {
-    let own = std::env::current_exe().ok();
-    let on_path = own
-        .as_ref()
-        .zip(process::find_on_path("dirac-tex"))
-        .is_some_and(|(own, found)| same_file::is_same_file(own, found).unwrap_or(false));
-    let program =
-        own.filter(|_| !on_path).map_or("dirac-tex".into(), |path| path.to_string_lossy().into_owned());
-    let program = program.replace('\\', r"\\").replace('\'', r"\'");
-    // It starts with a line break, in case the file that it is appended to lacks its last one.
-    format!(
-        r#"
-# dirac-tex: run TeX on copies in which the \dirac… macros are replaced.
-# Keep this below any line that sets $pdflatex, $lualatex, $xelatex or $latex.
-for my $command ($pdflatex, $lualatex, $xelatex, $latex) {{
-    next if $command =~ /\brun-engine\b|^\s*internal\b/;
-    my $program = $ENV{{{PROGRAM_VARIABLE}}} || '{program}';
-    $program =~ s/(["\$`\\])/\\$1/g unless $^O eq 'MSWin32';
-    $command .= ' %O %S' unless $command =~ /%/;
-    $command = "\"$program\" run-engine %S -- $command";
-}}
-"#
-    )
-}
+const PICTURE_EXTENSIONS: [&str; 8] = ["pdf", "png", "jpg", "jpeg", "eps", "PDF", "PNG", "JPG"];
 
 /// The latexmk mode for a `% !TEX program = …` line, which many editors know.
 fn chosen_mode(main: &[u8]) -> Option<u8> {
-    let line = Regex::new(r"(?im-u)^%\s*!\s*TEX\s+(?:TS-)?program\s*=\s*(pdf|lua|xe)latex\b").ok()?;
-    let engine = line.captures(&main[..main.len().min(4096)])?[1].to_ascii_lowercase();
-    [(&b"pdf"[..], 1), (b"lua", 4), (b"xe", 5)]
-        .into_iter()
-        .find(|(name, _)| *name == engine)
-        .map(|(_, mode)| mode)
+    let engine = main_file::editor_setting(main, "(?:TS-)?program")?.to_ascii_lowercase();
+    let modes = [("pdflatex", 1), ("lualatex", 4), ("xelatex", 5)];
+    modes.into_iter().find(|(name, _)| engine.starts_with(name)).map(|(_, mode)| mode)
 }
 
-/// Whether the author's own settings choose an engine. The system's do not count: Debian's
-/// choose LuaTeX, where `--pdf` promises what `latexmk -pdf` gives.
-fn sets_mode(folder: &Path) -> bool {
+/// The author's own settings. The system's do not count: Debian's choose LuaTeX, where `--pdf`
+/// promises what `latexmk -pdf` gives.
+fn authors_settings(folder: &Path) -> Vec<u8> {
     let home = std::env::home_dir().unwrap_or_default();
-    let files = [
-        folder.join("latexmkrc"),
-        folder.join(".latexmkrc"),
-        home.join(".latexmkrc"),
-        home.join(".config/latexmk/latexmkrc"),
-    ];
-    let sets = |text: Vec<u8>| {
-        text.split(|&byte| byte == b'\n').any(|line| line.trim_ascii().starts_with(b"$pdf_mode"))
-    };
-    files.iter().any(|file| fs::read(file).is_ok_and(sets))
+    let configuration = std::env::var_os("XDG_CONFIG_HOME").map_or(home.join(".config"), PathBuf::from);
+    let files = setup::RC_FILES.map(|name| folder.join(name));
+    let files = files.into_iter().chain([home.join(".latexmkrc"), configuration.join("latexmk/latexmkrc")]);
+    let texts: Vec<Vec<u8>> = files.filter_map(|file| fs::read(file).ok()).collect();
+    setup::without_hook(&texts.join(&b'\n'))
+}
+
+/// latexmk in the document's folder. `settings` is Perl, which the user's arguments overrule.
+fn latexmk(job: &Job, settings: &str) -> Command {
+    let mut command = Command::new("latexmk");
+    command.args(["-e", &format!("{settings}; $out_dir = '';")]);
+    command.args(["-interaction=nonstopmode", "-halt-on-error", "-file-line-error", "-synctex=1"]);
+    command.args(&job.arguments).current_dir(Path::new(".").join(job.folder())).stdin(Stdio::null());
+    command
+}
+
+/// Where latexmk writes.
+struct Outputs {
+    pdf: PathBuf,
+    log: PathBuf,
+    database: PathBuf,
+}
+
+impl Outputs {
+    /// Settings are Perl, so only latexmk can tell what they come to. Without any, it is not asked.
+    fn of(job: &Job, input: &Path, has_settings: bool) -> Result<Self, Failure> {
+        const QUESTION: &str =
+            r#"print join("\t", "\ndirac-tex", $jobname, $out_dir, $aux_dir || $out_dir), "\t\n"; exit"#;
+        let printed = if has_settings {
+            process::capture(latexmk(job, "").args(["-e", QUESTION]))?.1
+        } else {
+            String::new()
+        };
+        let answer = printed.lines().find_map(|line| line.strip_prefix("dirac-tex\t")).unwrap_or_default();
+        let mut fields = answer.split('\t');
+        let [name, output, auxiliary] = [(); 3].map(|()| fields.next().unwrap_or_default());
+        let stem = input.file_stem().unwrap_or_default();
+        let name: PathBuf =
+            if name.is_empty() { stem.into() } else { name.replace("%A", &stem.to_string_lossy()).into() };
+        let path = |folder, extension| job.folder().join(folder).join(name.with_added_extension(extension));
+        Ok(Self {
+            pdf: path(output, "pdf"),
+            log: path(auxiliary, "log"),
+            database: path(auxiliary, "fdb_latexmk"),
+        })
+    }
+
+    fn log_text(&self) -> Vec<u8> {
+        fs::read(&self.log).unwrap_or_default()
+    }
 }
 
 pub fn build(job: &Job, document: &Document, disk: &mut Disk) -> Result<Vec<PathBuf>, Failure> {
     let input = job.input.as_deref().unwrap_or(Path::new(""));
-    let (pdf, name) = (input.with_extension("pdf"), input.file_name().unwrap_or_default());
-    write::refuse_source(&pdf, disk)?;
+    let name = input.file_name().unwrap_or_default();
     // latexmk passes the name to a shell.
     if name.to_string_lossy().contains(['`', '$', '"', '\\', '%', '\n']) {
         return Err(Failure::Io(format!(
@@ -80,25 +90,26 @@ pub fn build(job: &Job, document: &Document, disk: &mut Disk) -> Result<Vec<Path
     }
     let source =
         if name.to_string_lossy().starts_with('-') { Path::new(".").join(name) } else { name.into() };
+    let settings = authors_settings(job.folder());
+    let outputs = Outputs::of(job, input, !settings.trim_ascii().is_empty() || !job.arguments.is_empty())?;
+    let pdf = outputs.pdf.clone();
+    write::refuse_source(&pdf, disk)?;
+    let sets_mode =
+        settings.split(|&byte| byte == b'\n').any(|line| line.trim_ascii().starts_with(b"$pdf_mode"));
     let mode = match chosen_mode(&document.sources.files()[0].bytes) {
-        None if sets_mode(job.folder()) => "$pdf_mode ||= 1".into(),
+        None if sets_mode => "$pdf_mode ||= 1".into(),
         mode => format!("$pdf_mode = {}", mode.unwrap_or(1)),
     };
-    let mut command = Command::new("latexmk");
-    command.args([
-        "-e",
-        &format!("{}{mode}; $out_dir = '';", hook()),
-        "-interaction=nonstopmode",
-        "-halt-on-error",
-        "-file-line-error",
-        "-synctex=1",
-    ]);
+    let mut command = latexmk(job, &(setup::hook() + &mode));
     // latexmk sees no change of options, and can miss a save during its run or one that keeps
     // a file's size and its time in seconds. After a failure, only a new run shows why.
-    if (document.has_macros() && !engine::is_current(job, &source, disk)) || !pdf.exists() {
+    if (document.has_macros() && !engine::is_current(job, &source, disk))
+        || !pdf.exists()
+        || logs::tex_error(&outputs.log_text()).is_some()
+    {
         command.arg("-g");
     }
-    command.arg(&source).current_dir(Path::new(".").join(job.folder())).stdin(Stdio::null());
+    command.arg(&source);
     command
         .env(SETTINGS_VARIABLE, job.settings.join("\n"))
         .envs(std::env::current_exe().map(|own| (PROGRAM_VARIABLE, own)));
@@ -110,9 +121,10 @@ pub fn build(job: &Job, document: &Document, disk: &mut Disk) -> Result<Vec<Path
         CacheChoice::BesideDocument => &mut command,
     };
     let last_good = fs::read(&pdf).ok();
-    let outcome = process::capture(&mut command)
-        .and_then(|(status, printed)| if status.success() { Ok(()) } else { Err(explain(&printed, input)) });
-    note_other_sources(job, input, disk);
+    let outcome = process::capture(&mut command).and_then(|(status, printed)| {
+        if status.success() { Ok(()) } else { Err(explain(&printed, job, &outputs)) }
+    });
+    follow_other_sources(job, document, &outputs, disk);
     match (outcome, last_good) {
         (Ok(()), last_good) => Ok(if last_good == fs::read(&pdf).ok() { Vec::new() } else { vec![pdf] }),
         // TeX removes or truncates the PDF of a run that fails.
@@ -124,45 +136,45 @@ pub fn build(job: &Job, document: &Document, disk: &mut Disk) -> Result<Vec<Path
     }
 }
 
-/// TeX's first error, out of all that latexmk printed or else from the last run's log.
-fn explain(printed: &str, input: &Path) -> Failure {
+/// The first error of the program that failed, and the log that has the rest.
+fn explain(printed: &str, job: &Job, outputs: &Outputs) -> Failure {
     if let Some(start) = printed.find(process::MISSING) {
         return Failure::Io(printed[start..].lines().next().unwrap_or_default().to_owned());
     }
-    let log = input.with_extension("log");
-    let first_error = |text: &[u8]| {
-        let found =
-            Regex::new(r"(?m-u)^(?:! |[^\s:][^:\n]*:\d+: )[^\n]*(?:\n[^\n]*){0,7}").ok()?.find(text)?;
-        Some(String::from_utf8_lossy(found.as_bytes()).into_owned())
+    let in_bibliography = || {
+        let log = job.folder().join(logs::bibliography_log(printed.as_bytes())?);
+        Some((logs::bibliography_error(&fs::read(&log).ok()?)?, log))
     };
-    let tail =
-        || printed.lines().skip(printed.lines().count().saturating_sub(12)).collect::<Vec<_>>().join("\n");
-    let excerpt =
-        first_error(printed.as_bytes()).or_else(|| first_error(&fs::read(&log).ok()?)).unwrap_or_else(tail);
-    Failure::Typesetting(format!(
-        "latexmk failed; `{}` has the details:\n{}",
-        log.display(),
-        excerpt.trim_end()
-    ))
+    let found = logs::tex_error(&outputs.log_text()).map(|error| (error, outputs.log.clone()));
+    Failure::Typesetting(match found.or_else(in_bibliography) {
+        Some((error, log)) => {
+            format!("latexmk failed; `{}` has the details:\n{}", log.display(), error.trim_end())
+        }
+        None => {
+            let tail: Vec<&str> = printed.lines().skip(printed.lines().count().saturating_sub(12)).collect();
+            format!("latexmk failed:\n{}", tail.join("\n").trim_end())
+        }
+    })
 }
 
-/// Adds the pictures, bibliographies and classes that latexmk lists, so that `--watch`
-/// follows them too. Files of the TeX installation and generated ones are left out.
-fn note_other_sources(job: &Job, input: &Path, disk: &mut Disk) {
-    let Ok(list) = fs::read_to_string(input.with_extension("fdb_latexmk")) else { return };
-    let generated: Vec<&str> = list
-        .lines()
-        .filter_map(|line| line.trim().strip_prefix('"')?.strip_suffix('"'))
-        .filter(|name| !name.contains('"'))
-        .collect();
-    let sources = list
-        .lines()
-        .filter(|line| line.ends_with(r#" """#))
-        .filter_map(|line| line.trim().strip_prefix('"')?.split('"').next());
-    for name in sources.filter(|name| Path::new(name).is_relative() && !generated.contains(name)) {
-        let path = job.folder().join(name.trim_start_matches("./"));
-        if disk.inputs.iter().all(|(known, _)| *known != path) {
-            disk.inputs.push((path.clone(), Stamp::of_metadata(&path)));
+/// Has `--watch` follow the pictures, bibliographies and classes that latexmk lists, and every
+/// file that could be one that TeX missed.
+fn follow_other_sources(job: &Job, document: &Document, outputs: &Outputs, disk: &mut Disk) {
+    let database = fs::read_to_string(&outputs.database).unwrap_or_default();
+    for name in logs::listed_sources(&database) {
+        disk.follow(job.folder().join(name.trim_start_matches("./")));
+    }
+    let log = outputs.log_text();
+    let missing = if logs::tex_error(&log).is_some() { logs::missing_files(&log) } else { Vec::new() };
+    for name in missing {
+        for folder in document.picture_folders.iter().map(PathBuf::as_path).chain([Path::new("")]) {
+            let path = job.folder().join(folder).join(&name);
+            let longer = PICTURE_EXTENSIONS.map(|extension| path.with_added_extension(extension));
+            longer
+                .into_iter()
+                .chain([path])
+                .filter(|path| *path != outputs.pdf)
+                .for_each(|path| disk.follow(path));
         }
     }
 }

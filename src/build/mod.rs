@@ -3,22 +3,28 @@
 mod disk;
 mod engine;
 mod latexmk;
+mod logs;
+pub mod main_file;
+mod mapping;
 mod pandoc;
 mod process;
+mod setup;
 mod watch;
 mod write;
 
+use std::ffi::OsString;
 use std::io;
 use std::path::{Path, PathBuf};
 
 use disk::{Disk, Stamp};
-pub use engine::run_engine;
-pub use latexmk::{NO_CACHE_VARIABLE, SETTINGS_VARIABLE, hook};
+pub use engine::{Step, run_engine};
+pub use latexmk::{NO_CACHE_VARIABLE, SETTINGS_VARIABLE};
+pub use setup::{PACKAGE, hook, init};
 pub use watch::watch;
 
 use crate::cache::{self, Cache};
 use crate::diagnostic::{Diagnostic, Message, locate};
-use crate::document::{Answers, Document, Format, Mirror, Progress, Spliced, Stats, scan};
+use crate::document::{Answers, Document, Format, Mirror, Progress, Scrutiny, Spliced, Stats, scan};
 use crate::engine::Options;
 use crate::rope::Rope;
 use crate::source::Span;
@@ -52,6 +58,9 @@ pub struct Job {
     pub settings: Vec<String>,
     pub cache: CacheChoice,
     pub target: Target,
+    /// For latexmk or pandoc.
+    pub arguments: Vec<OsString>,
+    pub scrutiny: Scrutiny,
     /// Whether the job is run again and again.
     pub repeats: bool,
 }
@@ -123,11 +132,12 @@ impl Job {
                 let document =
                     scan(&name, self.input.clone(), bytes, self.format, self.options.clone(), &mut disk);
                 let Answers { spliced, mut diagnostics, stats: counted } =
-                    document.answer(self.cache().as_ref(), progress);
+                    document.answer_with(self.scrutiny, self.cache().as_ref(), progress);
                 let outcome = match spliced.map(|spliced| deliver(&document, &spliced, &mut disk)) {
                     Some(Ok(written)) => Ok(written),
                     Some(Err(Stopped::Failure(failure))) => Err(failure),
                     Some(Err(Stopped::Fault(fault))) => {
+                        diagnostics.retain(|earlier| earlier.message != fault.message);
                         diagnostics.push(fault);
                         Err(Failure::Faults)
                     }
@@ -147,7 +157,7 @@ impl Job {
                     format!("cannot read `{name}`: {error}"),
                     "split it into several files",
                 );
-                messages.push(Message { diagnostic, place: None });
+                messages.push(Message::unplaced(diagnostic));
                 Err(Failure::Faults)
             }
             Err(error) => Err(Failure::io("read", Path::new(&*name), &error)),

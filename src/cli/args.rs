@@ -3,12 +3,14 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+use clap::builder::PossibleValuesParser;
 use clap::{ArgGroup, ValueEnum, ValueHint};
 
-use super::settings::{self, Settings};
-use crate::build::{CACHE_VARIABLE, CacheChoice, Job, NO_CACHE_VARIABLE, SETTINGS_VARIABLE, Target};
-use crate::diagnostic::MessageFormat;
-use crate::document::Format;
+use super::settings::{self, Messages, Settings};
+use crate::build::{
+    CACHE_VARIABLE, CacheChoice, Job, NO_CACHE_VARIABLE, SETTINGS_VARIABLE, Target, main_file,
+};
+use crate::document::{Format, Scrutiny};
 use crate::engine::Options;
 
 const EXAMPLES: &str = r"Macros:
@@ -23,7 +25,7 @@ Examples:
   dirac-tex --watch paper.tex
   dirac-tex paper.tex -o submission.tex
   dirac-tex --check paper.tex
-  dirac-tex latexmkrc >> .latexmkrc
+  dirac-tex init
   dirac-tex -e '\gamma^\mu\slashed{p}\gamma_\mu'
 
 Exit status:
@@ -82,9 +84,12 @@ pub struct Args {
     #[arg(long)]
     pub stats: bool,
 
-    /// `short` prints one line per problem
-    #[arg(long, value_enum, value_name = "FORMAT")]
-    message_format: Option<MessageFlag>,
+    /// With --pdf, arguments for latexmk or pandoc
+    #[arg(last = true, value_name = "ARGUMENTS")]
+    arguments: Vec<OsString>,
+
+    #[command(flatten)]
+    pub messages: Messages,
 
     #[command(flatten)]
     settings: Settings,
@@ -101,12 +106,6 @@ enum FormatFlag {
     Md,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-enum MessageFlag {
-    Full,
-    Short,
-}
-
 #[derive(Debug, clap::Subcommand)]
 pub enum Subcommand {
     /// Show or clear the cache
@@ -117,15 +116,28 @@ pub enum Subcommand {
         #[arg(value_hint = ValueHint::AnyPath)]
         path: Option<PathBuf>,
     },
-    /// Print the latexmk hook, for `>> .latexmkrc`
+    /// Set up a paper's folder with the latexmk hook and dirac-tex.sty
+    Init {
+        /// A document or its folder; the current folder by default
+        #[arg(value_hint = ValueHint::AnyPath)]
+        path: Option<PathBuf>,
+    },
+    /// Print the latexmk hook
     Latexmkrc,
-    /// Print completions for a shell
-    Completions { shell: clap_complete::Shell },
+    /// Print dirac-tex.sty, with which the source compiles without this program
+    Sty,
+    /// Print completions for a shell, or with `cwl` for a LaTeX editor
+    Completions {
+        #[arg(value_parser = shells_and_cwl())]
+        shell: String,
+    },
     /// Print the manual page
     Man,
     /// What the latexmk hook calls. Users' `.latexmkrc` files depend on this form.
     #[command(hide = true)]
     RunEngine {
+        #[arg(long, value_enum)]
+        step: Option<StepFlag>,
         source: PathBuf,
         #[arg(last = true, required = true)]
         command: Vec<OsString>,
@@ -138,19 +150,25 @@ pub enum CacheAction {
     Clear,
 }
 
-impl Args {
-    pub fn message_format(&self) -> MessageFormat {
-        if self.message_format == Some(MessageFlag::Short) {
-            MessageFormat::Short
-        } else {
-            MessageFormat::Full
-        }
-    }
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub enum StepFlag {
+    Before,
+    After,
+}
 
+fn shells_and_cwl() -> PossibleValuesParser {
+    let shells = clap_complete::Shell::value_variants().iter().filter_map(ValueEnum::to_possible_value);
+    PossibleValuesParser::new(shells.chain(["cwl".into()]))
+}
+
+impl Args {
     pub fn job(&self) -> Result<Job, String> {
         let (mut settings, mut no_cache) = (self.settings.list(), self.no_cache);
-        let input = match &self.command {
-            Some(_) if self.file.is_some() => {
+        let mut arguments = self.arguments.clone();
+        // In `dirac-tex -- -name.tex`, the dashes only end the flags.
+        let file = self.file.clone().or_else(|| (!arguments.is_empty()).then(|| arguments.remove(0).into()));
+        let mut input = match &self.command {
+            Some(_) if file.is_some() => {
                 return Err("a document and a command cannot be given together".into());
             }
             Some(Subcommand::Cache { path, .. }) => path.clone(),
@@ -160,7 +178,10 @@ impl Args {
                 no_cache |= std::env::var_os(NO_CACHE_VARIABLE).is_some();
                 Some(source.clone())
             }
-            _ => self.file.clone().filter(|path| path.as_os_str() != "-"),
+            _ if file.is_some() && self.expression.is_some() => {
+                return Err("a document and an expression cannot be given together".into());
+            }
+            _ => file.filter(|path| path.as_os_str() != "-").map(main_file::with_extension),
         };
         let target = match (&self.output, &self.out_dir) {
             (Some(file), _) if file.as_os_str() == "-" => Target::Stdout,
@@ -172,6 +193,11 @@ impl Args {
         };
         if input.is_none() && (self.watch || matches!(target, Target::Pdf | Target::Folder(_))) {
             return Err("--pdf, --out-dir and --watch need a file, not standard input".into());
+        }
+        if target == Target::Pdf {
+            input = input.map(main_file::root).transpose()?;
+        } else if !arguments.is_empty() {
+            return Err("arguments after `--` go to latexmk or pandoc, and need --pdf".into());
         }
         let format = match self.format {
             Some(FormatFlag::Tex) => Format::Latex,
@@ -189,7 +215,9 @@ impl Args {
             options: settings::apply(&settings, Options::default())?,
             settings,
             cache,
+            scrutiny: Scrutiny { includes: self.check, ..self.messages.scrutiny() },
             target,
+            arguments,
             repeats: self.watch,
         })
     }

@@ -8,9 +8,9 @@ use rustyline::error::ReadlineError;
 
 use super::progress;
 use super::report::{Reporter, Status};
-use super::settings::{self, Settings};
+use super::settings::{self, Messages, Settings};
 use crate::build::{self, Failure};
-use crate::document::{Lone, LoneRows};
+use crate::document::{Findings, Lone, LoneAnswer, LoneRows};
 use crate::engine::Options;
 
 const PROMPT: &str = "dirac:> ";
@@ -33,19 +33,24 @@ struct Args {
     expression: Option<String>,
 
     #[command(flatten)]
+    messages: Messages,
+
+    #[command(flatten)]
     settings: Settings,
 }
 
 struct Calculator {
     options: Options,
     reporter: Reporter,
+    findings: Findings,
 }
 
 /// Runs the calculator.
 pub fn dirac() -> ExitCode {
-    let (args, reporter) = (Args::parse(), Reporter::default());
+    let args = Args::parse();
+    let reporter = Reporter { format: args.messages.format(), ..Reporter::default() };
     let mut calculator = match settings::apply(&args.settings.list(), Options::calculator()) {
-        Ok(options) => Calculator { options, reporter },
+        Ok(options) => Calculator { options, reporter, findings: Findings::new(args.messages.scrutiny()) },
         Err(problem) => return reporter.usage(&problem).into(),
     };
     match args.expression {
@@ -58,16 +63,18 @@ pub fn dirac() -> ExitCode {
 
 impl Calculator {
     /// `None` if nobody reads the results any more.
-    fn evaluate(&self, text: &[u8]) -> Option<Status> {
-        let answer = |lone: Lone| progress::shown(|_| lone.answer(LoneRows::Bare, None));
-        match Lone::new(text, self.options.clone()).and_then(answer) {
-            Ok((mut result, _)) => {
-                result.push("\n");
-                let printed = build::print(&result);
-                (!matches!(printed, Err(Failure::ReaderLeft))).then(|| self.reporter.outcome(&printed))
-            }
-            Err(messages) => Some(self.reporter.faults(&messages)),
-        }
+    fn evaluate(&mut self, text: &[u8]) -> Option<Status> {
+        let lone = match Lone::new(text, self.options.clone()) {
+            Ok(lone) => lone,
+            Err(messages) => return Some(self.reporter.faults(&messages)),
+        };
+        let LoneAnswer { result, messages, .. } =
+            progress::shown(|_| lone.answer(LoneRows::Bare, None, &mut self.findings));
+        self.reporter.faults(&messages);
+        let Some(mut result) = result else { return Some(Status::Fault) };
+        result.push("\n");
+        let printed = build::print(&result);
+        (!matches!(printed, Err(Failure::ReaderLeft))).then(|| self.reporter.outcome(&printed))
     }
 
     /// `None` at the end of the session.

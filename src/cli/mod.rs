@@ -6,24 +6,26 @@ mod progress;
 mod report;
 mod settings;
 
+use std::path::Path;
 use std::process::ExitCode;
 use std::time::Instant;
 
 use clap::{CommandFactory, Parser};
 
-use args::{Args, CacheAction, Subcommand};
+use args::{Args, CacheAction, StepFlag, Subcommand};
 pub use calculator::dirac;
 use report::{Reporter, Status};
 
-use crate::build::{self, Failure, Job};
+use crate::build::{self, Failure, Job, Step};
 use crate::cache::{self, Cache};
-use crate::document::{Lone, LoneRows};
+use crate::diagnostic::printable;
+use crate::document::{Findings, Lone, LoneAnswer, LoneRows};
 use crate::render::LineTerms;
 
 /// Runs the preprocessor.
 pub fn dirac_tex() -> ExitCode {
     let args = Args::parse();
-    let reporter = Reporter { format: args.message_format(), stats: args.stats, notes: true };
+    let reporter = Reporter { format: args.messages.format(), stats: args.stats, quiet: false };
     let status = match (args.job(), &args.command) {
         (Err(problem), _) => reporter.usage(&problem),
         (Ok(job), Some(command)) => subcommand(command, job, reporter),
@@ -40,15 +42,18 @@ fn expression(text: &str, mut job: Job, reporter: Reporter) -> Status {
     if !job.settings.iter().any(|setting| setting.starts_with("line_terms=")) {
         job.options.line_terms = LineTerms::Unlimited;
     }
-    let answer = |lone: Lone| progress::shown(|_| lone.answer(LoneRows::Split, job.cache().as_ref()));
-    match Lone::new(text.as_bytes(), job.options.clone()).and_then(answer) {
-        Ok((mut result, stats)) => {
-            result.push("\n");
-            reporter.show_stats(stats);
-            reporter.outcome(&job.deliver_text(result))
-        }
-        Err(messages) => reporter.faults(&messages),
-    }
+    let lone = match Lone::new(text.as_bytes(), job.options.clone()) {
+        Ok(lone) => lone,
+        Err(messages) => return reporter.faults(&messages),
+    };
+    let LoneAnswer { result, messages, stats } = progress::shown(|_| {
+        lone.answer(LoneRows::Split, job.cache().as_ref(), &mut Findings::new(job.scrutiny))
+    });
+    reporter.faults(&messages);
+    let Some(mut result) = result else { return Status::Fault };
+    result.push("\n");
+    reporter.show_stats(stats);
+    reporter.outcome(&job.deliver_text(result))
 }
 
 fn watch(job: &Job, poll: bool, reporter: Reporter) -> Status {
@@ -67,9 +72,15 @@ fn subcommand(command: &Subcommand, job: Job, reporter: Reporter) -> Status {
     let mut text = Vec::new();
     match command {
         Subcommand::Latexmkrc => text = build::hook().into_bytes(),
-        Subcommand::Completions { shell } => {
-            clap_complete::generate(*shell, &mut Args::command(), "dirac-tex", &mut text)
-        }
+        Subcommand::Sty => text = build::PACKAGE.into(),
+        Subcommand::Init { path } => match init(path.as_deref()) {
+            Ok(said) => text = said.into_bytes(),
+            Err(failure) => return reporter.outcome::<()>(&Err(failure)),
+        },
+        Subcommand::Completions { shell } => match shell.parse::<clap_complete::Shell>() {
+            Ok(shell) => clap_complete::generate(shell, &mut Args::command(), "dirac-tex", &mut text),
+            Err(_) => text = include_str!("dirac-tex.cwl").into(),
+        },
         Subcommand::Man => {
             if let Err(error) = clap_mangen::Man::new(Args::command()).render(&mut text) {
                 return reporter.usage(&format!("cannot write the manual page: {error}"));
@@ -84,15 +95,33 @@ fn subcommand(command: &Subcommand, job: Job, reporter: Reporter) -> Status {
             Ok(summary) => text = summary.into_bytes(),
             Err(failure) => return reporter.outcome::<()>(&Err(failure)),
         },
-        Subcommand::RunEngine { command, .. } => {
-            let (report, code) = build::run_engine(&job, command, &Default::default());
-            // Under --pdf, the notes have been shown already.
-            let status = Reporter { notes: std::env::var_os(build::SETTINGS_VARIABLE).is_none(), ..reporter }
-                .report(&report);
-            return if status == Status::Done && code != Some(0) { Status::Fault } else { status };
+        Subcommand::RunEngine { command, step, .. } => {
+            let step = step.map(|step| match step {
+                StepFlag::Before => Step::Before,
+                StepFlag::After => Step::After,
+            });
+            let (report, has_failed) = build::run_engine(&job, command, step);
+            // Under --pdf, or after the first step, the notes have been shown already.
+            let quiet = std::env::var_os(build::SETTINGS_VARIABLE).is_some() || step == Some(Step::After);
+            let status = Reporter { quiet, ..reporter }.report(&report);
+            return if status == Status::Done && has_failed { Status::Fault } else { status };
         }
     }
     reporter.outcome(&build::print(&text.into()))
+}
+
+fn init(path: Option<&Path>) -> Result<String, Failure> {
+    let folder = match path {
+        Some(folder) if folder.is_dir() => folder,
+        Some(missing) if !missing.exists() => {
+            return Err(Failure::Io(format!(
+                "cannot set up `{}`: there is no such folder",
+                missing.display()
+            )));
+        }
+        document => document.and_then(Path::parent).unwrap_or(Path::new("")),
+    };
+    Ok(build::init(folder)?.iter().map(|line| printable(line) + "\n").collect())
 }
 
 fn manage_cache(action: CacheAction, job: &Job) -> Result<String, Failure> {

@@ -5,8 +5,9 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use crate::build::{Failure, Report};
-use crate::diagnostic::{Message, MessageFormat, printable};
+use crate::diagnostic::{Diagnostic, Message, MessageFormat, printable};
 use crate::document::Stats;
+use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
@@ -27,7 +28,8 @@ impl From<Status> for ExitCode {
 pub struct Reporter {
     pub format: MessageFormat,
     pub stats: bool,
-    pub notes: bool,
+    /// Whether only errors are shown.
+    pub quiet: bool,
 }
 
 /// Unlike `eprintln!`, this does not panic if standard error is closed.
@@ -37,13 +39,22 @@ fn say(line: &str) {
 
 impl Reporter {
     pub fn usage(self, problem: &str) -> Status {
-        say(&format!("error: {}", printable(problem)));
+        self.error(&printable(problem));
         Status::Trouble
+    }
+
+    /// An error that has no place, and may quote another program's lines.
+    fn error(self, words: &str) {
+        if self.format == MessageFormat::Json {
+            self.faults(&[Message::unplaced(Diagnostic::error(Span::NOWHERE, words, ""))]);
+        } else {
+            say(&format!("error: {}", words.lines().map(printable).collect::<Vec<_>>().join("\n")));
+        }
     }
 
     pub fn faults(self, messages: &[Message]) -> Status {
         let mut stderr = BufWriter::new(io::stderr().lock());
-        let mut shown = messages.iter().filter(|message| self.notes || message.is_error());
+        let mut shown = messages.iter().filter(|message| !self.quiet || message.is_error());
         let _ = shown.try_for_each(|message| stderr.write_all(message.render(self.format).as_bytes()));
         Status::Fault
     }
@@ -59,7 +70,7 @@ impl Reporter {
             Ok(_) | Err(Failure::ReaderLeft) => Status::Done,
             Err(Failure::Faults) => Status::Fault,
             Err(Failure::Typesetting(words)) => {
-                say(&format!("error: {}", words.lines().map(printable).collect::<Vec<_>>().join("\n")));
+                self.error(words);
                 Status::Fault
             }
             Err(Failure::Io(problem)) => self.usage(problem),

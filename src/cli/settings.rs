@@ -1,6 +1,45 @@
-//! The flags that set defaults for the macros' options, shared by both programs.
+//! The flags that both programs share: messages, and defaults for the macros' options.
 
+use crate::diagnostic::MessageFormat;
+use crate::document::Scrutiny;
 use crate::engine::Options;
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Messages")]
+pub struct Messages {
+    /// Make every warning an error
+    #[arg(long)]
+    strict: bool,
+
+    /// Say for each macro what every symbol is taken for, and the conventions in force
+    #[arg(long)]
+    explain: bool,
+
+    /// `short` prints one line per problem, and `json` one object
+    #[arg(long, value_enum, value_name = "FORMAT")]
+    message_format: Option<MessageFlag>,
+}
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+enum MessageFlag {
+    Full,
+    Short,
+    Json,
+}
+
+impl Messages {
+    pub fn format(&self) -> MessageFormat {
+        match self.message_format {
+            None | Some(MessageFlag::Full) => MessageFormat::Full,
+            Some(MessageFlag::Short) => MessageFormat::Short,
+            Some(MessageFlag::Json) => MessageFormat::Json,
+        }
+    }
+
+    pub fn scrutiny(&self) -> Scrutiny {
+        Scrutiny { strict: self.strict, explain: self.explain, includes: false }
+    }
+}
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Defaults for the options")]

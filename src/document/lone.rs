@@ -7,10 +7,10 @@ use super::answers::answer_all;
 use super::placement::{Joints, Writer};
 use super::scan::{MacroCall, MacroName};
 use super::splice::ROW_WIDTH;
-use super::{Progress, Stats};
+use super::{Findings, Progress, Stats};
 use crate::cache::Cache;
 use crate::diagnostic::{Diagnostic, Message, locate};
-use crate::engine::{Command, Dummies, Options, Request};
+use crate::engine::{Answer, Command, Dummies, Options, Request};
 use crate::render::{LineTerms, Typeset};
 use crate::rope::Rope;
 use crate::source::Sources;
@@ -22,6 +22,13 @@ pub enum LoneRows {
     Split,
     /// As rows that start with `&`, for the caller's own `split`.
     Bare,
+}
+
+pub struct LoneAnswer {
+    /// `None` if any message is an error.
+    pub result: Option<Rope>,
+    pub messages: Vec<Message>,
+    pub stats: Stats,
 }
 
 pub struct Lone {
@@ -67,13 +74,17 @@ impl Lone {
         locate(vec![fault], &self.sources)
     }
 
-    pub fn answer(&self, rows: LoneRows, cache: Option<&Cache>) -> Result<(Rope, Stats), Vec<Message>> {
+    pub fn answer(&self, rows: LoneRows, cache: Option<&Cache>, findings: &mut Findings) -> LoneAnswer {
         let (mut outcomes, stats) = answer_all(&[&self.request], cache, &Progress::default());
-        let answer = outcomes.remove(0).map_err(|fault| self.locate(fault))?;
-        if self.request.command == Command::Check {
-            return Ok((self.sources.text(self.request.body).to_vec().into(), stats));
-        }
-        Ok((self.write(&answer.result, &answer.input, self.request.options.line_terms, rows), stats))
+        let outcome = outcomes.remove(0);
+        findings.forget_errors();
+        let diagnostics = findings.of(&self.request, outcome.as_deref());
+        let text = |answer: Arc<Answer>| match self.request.command {
+            Command::Check => self.sources.text(self.request.body).to_vec().into(),
+            _ => self.write(&answer.result, &answer.input, self.request.options.line_terms, rows),
+        };
+        let result = outcome.ok().filter(|_| !diagnostics.iter().any(Diagnostic::is_error)).map(text);
+        LoneAnswer { result, messages: locate(diagnostics, &self.sources), stats }
     }
 
     /// `input` is the left-hand side, or empty.

@@ -22,7 +22,7 @@ use std::path::{Path, PathBuf};
 
 pub use answers::{Answers, Progress, Stats};
 pub use findings::{Findings, Scrutiny};
-pub use lone::{Lone, LoneRows};
+pub use lone::{Lone, LoneAnswer, LoneRows};
 pub use mirror::{Mirror, MirrorFile, UP};
 pub use scan::scan;
 pub use splice::Spliced;

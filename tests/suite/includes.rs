@@ -131,3 +131,115 @@ fn a_macro_in_a_package_is_refused() {
     let project = Project::new(&[("main.tex", r"\usepackage{local}"), ("local.sty", r"\diracset<lhs>")]);
     project.run(&["dirac-tex", "main.tex"]).fails(1, "local.sty:1:1: error: a macro in a package");
 }
+
+/// Preambles and uses that each include `sec/a.tex`.
+const HIDDEN: [(&str, &str); 9] = [
+    (r"\newcommand{\chap}[1]{\input{sec/#1}}", r"\chap{a}"),
+    (r"\def\twice#1{\chap#1}\newcommand{\chap}[2][sec]{\input{./#1/#2}}", r"\twice a"),
+    ("\\newcommand{\\chap}[1]{%\n  \\@firstofone{\\input{./sec/#1}}% why\n}", "\\chap{%\na}"),
+    (r"\let\chap\input", r"\chap{sec/a}"),
+    (r"\def\chap{\input sec/a }", r"\chap{}"),
+    ("", r"\InputIfFileExists{sec/a}{}{no}\InputIfFileExists{absent}{\diraccheck<1=2>}{}"),
+    (r"\def\input@path{{other/}{sec/}}", r"\input{a}"),
+    (r"\providecommand*{\input@path}{}\g@addto@macro\input@path{{./sec/}}", r"\input{a}"),
+    (r"\def\input@path{{sec/}}\edef\input@path{{other/}\input@path}", r"\input{a}"),
+];
+
+#[test]
+fn includes_behind_macros_and_search_paths_are_checked_and_built() {
+    for (preamble, usage) in HIDDEN {
+        let source =
+            article(&format!(r"\makeatletter{preamble}\makeatother"), &format!("Before {usage} after."));
+        let project = Project::new(&[("main.tex", &source), ("sec/a.tex", "\\diraccheck<100+1=102>\n")]);
+        project.run(&["dirac-tex", "--check", "main.tex"]).fails(1, "sec/a.tex:1:13: error");
+        project.write("sec/a.tex", "\\diracsimplify<100+1>\n");
+        project.run(&["dirac-tex", "--check", "--strict", "main.tex"]).ok();
+        let script = "dirac-tex main.tex -o flat.tex; dirac-tex main.tex --out-dir out
+            dirac-tex run-engine main.tex -- pdflatex -halt-on-error main.tex; rm -r sec
+            pdflatex -halt-on-error flat.tex; cd out; pdflatex -halt-on-error main.tex";
+        project.shell(script).ok();
+        for pdf in ["main.pdf", "flat.pdf", "out/main.pdf"] {
+            assert_contains(&project.pdf_text(pdf), "Before 101 after.");
+        }
+        assert_eq!(project.read("out/main.tex").lines().count(), source.lines().count());
+    }
+}
+
+#[test]
+fn a_macro_that_includes_may_take_macros_and_stays_if_nothing_changes() {
+    let source =
+        "\\newcommand{\\chap}[2]{#1: \\input{#2}}\n\\chap{A}{plain}\n\\chap{\\diracsimplify<1+1>}{plain}.";
+    let project = Project::new(&[("main.tex", source), ("plain.tex", "text")]);
+    assert_contains(
+        &project.run(&["dirac-tex", "main.tex"]).ok().stdout,
+        "\n\\chap{A}{plain}\n$2$: \\input{plain}.",
+    );
+    project.edit("main.tex", "1+1", "1/0");
+    project.run(&["dirac-tex", "main.tex"]).fails(1, "main.tex:3:1: error: division by zero");
+}
+
+#[test]
+fn check_warns_of_each_include_that_it_cannot_follow() {
+    let unfollowed = [
+        ("a.tex", r"\input{absent}"),
+        ("a.tex", r"\foreach\x in {a,b}{\input{\x}}"),
+        ("a.tex", r"\def\chap#1.{\input{#1}}\chap b."),
+        ("a.tex", r"\NewDocumentCommand\chap{o}{\input{#1}}\newcommand\all{\chap[b]}\all"),
+        ("a.tex", r"\newenvironment{chap}{\input{b}}{}\begin{chap}\end{chap}"),
+        ("a.tex", r"\def\again{\input{b}\ifmore\again\fi}\again"),
+        ("a.tex", r"\includestandalone{b}"),
+        ("a.md", r"\input{b}"),
+        ("a.md", "{{< include b.qmd >}}"),
+    ];
+    for (name, source) in unfollowed {
+        let project = Project::new(&[(name, source), ("b.tex", "")]);
+        let warned = project.run(&["dirac-tex", "--check", name]).ok().stderr;
+        assert_eq!(warned.matches("warning: this include is not followed").count(), 1, "{source}: {warned}");
+        project.run(&["dirac-tex", "--check", "--strict", name]).fails(1, "error: this include");
+        project.run(&["dirac-tex", "--check", "--set", "strict", name]).fails(1, "error: this include");
+        assert_eq!(project.run(&["dirac-tex", name]).ok().stderr, "");
+    }
+    let harmless = r"\input{glyphtounicode}\input{\jobname.bbl}\IfFileExists{x.tex}{\input{x}}{}
+        \includeonly{}\include{absent}\def\unused#1.{\input{#1}}";
+    assert_eq!(Project::new(&[]).pipe(harmless, &["dirac-tex", "--check"]).ok().stderr, "");
+}
+
+#[test]
+fn a_subfile_built_alone_has_its_main_files_settings() {
+    let preamble = r"\usepackage{local,subfiles}\diracset<where={a=100}>\input{defs}\input{plain}";
+    let body = r"\word{} \diracsimplify<a+1> \stored{} \input{beside} \ifSubfilesClassLoaded{alone}{}";
+    for (folder, main) in [("sub", "../main"), (".", "main.tex")] {
+        let part =
+            format!("\\documentclass[{main}]{{subfiles}}\n\\begin{{document}}\n{body}\n\\end{{document}}\n");
+        let project = Project::new(&[
+            ("main.tex", &article(preamble, r"Main \diracsimplify<1/0>")),
+            ("local.sty", r"\newcommand{\local}{Part}"),
+            ("plain.tex", r"\newcommand{\word}{\local}"),
+            ("defs.tex", r"\newcommand{\stored}{\diracsimplify<a+2>}"),
+            ("beside.tex", r"\diracsimplify<a+3>"),
+            (&format!("{folder}/part.tex"), &part),
+        ]);
+        project.run(&["dirac-tex", "--pdf", &format!("{folder}/part.tex")]).ok();
+        project.shell(&format!("cd {folder}; dirac-tex part.tex | pdflatex -halt-on-error")).ok();
+        for pdf in ["part.pdf", "texput.pdf"] {
+            assert_contains(&project.pdf_text(&format!("{folder}/{pdf}")), "Part 101 (102) 103 alone");
+        }
+    }
+}
+
+#[test]
+fn a_local_class_and_what_it_loads_are_read_for_definitions() {
+    let project = Project::new(&[
+        ("main.tex", r"\documentclass{mine}\begin{math}\diracsimplify<\two + \three>\end{math}"),
+        ("mine.cls", r"\LoadClass{base}\newcommand{\two}{2}\input{size10.clo}\ifopen{"),
+        (
+            "base.cls",
+            r"\def\begin#1{\csname#1\endcsname}\newrobustcmd*{\three}{3}\providerobustcmd{\three}{4}",
+        ),
+    ]);
+    assert_eq!(
+        project.run(&["dirac-tex", "main.tex"]).ok().stdout,
+        r"\documentclass{mine}\begin{math}5\end{math}"
+    );
+    assert_eq!(project.run(&["dirac-tex", "--check", "main.tex"]).ok().stderr, "");
+}

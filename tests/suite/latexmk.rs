@@ -1,5 +1,7 @@
 //! The latexmk hook and `--pdf`, with real engines.
 
+mod setups;
+
 use std::fs::{self, File};
 use std::time::{Duration, SystemTime};
 

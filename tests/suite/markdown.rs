@@ -109,3 +109,137 @@ fn pandoc_reads_every_result_as_math() {
     project.run(&["dirac-tex", "--pdf", "a.md"]).ok();
     assert_contains(&project.pdf_text("a.pdf"), "Text");
 }
+
+#[test]
+fn an_indented_macro_is_checked_exactly_where_pandoc_typesets_it() {
+    let markers = [
+        "(a)",
+        "a.",
+        "b)",
+        "(iv)",
+        "II.",
+        "#.",
+        "(1)",
+        "(@)",
+        "(@long-name)",
+        "B. ",
+        "B.",
+        "1.",
+        "-",
+        "word.",
+    ];
+    let mut sources: Vec<String> =
+        markers.iter().map(|marker| format!("{marker} first\n\n     @\n")).collect();
+    sources.extend(
+        [
+            "(a) first\n\n    @",
+            "(a) first\n\n        @",
+            "(a) first\n(b) second\n\n    i. inner\n\n        @",
+            "- (a) first\n\n      @",
+            "> (a) first\n>\n>     @",
+            "(a) first\n\nText\n\n    @",
+            "Term\n\n:   meaning\n\n    @",
+            "Term\n: meaning\n\n      @",
+            "Term\n  ~ meaning\n\n    @",
+            "Term\n\n:   meaning\n\n        @",
+            "Note[^1]\n\n[^1]: first\n\n    @",
+            "<details>\n    first\n\n    @\n</details>",
+            "<div>\n\n    @\n\n</div>",
+            "-----------------------\nOne Two\n--- -------------------\na   b\n\n    @\n-----------------------",
+        ]
+        .map(String::from),
+    );
+    for source in sources {
+        let source = source.replace("  @", r"  $\diraccheck<1=2>$");
+        let project = Project::new(&[("a.md", &source)]);
+        let is_typeset =
+            project.run(&["pandoc", "--to", "native", "a.md"]).ok().stdout.contains("InlineMath");
+        assert_eq!(project.run(&["dirac-tex", "--check", "a.md"]).code, Some(is_typeset.into()), "{source}");
+    }
+    let project = Project::new(&[("a.md", "\\begin{center}\n\n    $\\diraccheck<1=2>$\n\\end{center}")]);
+    project.run(&["dirac-tex", "--check", "a.md"]).fails(1, "a.md:3:18");
+}
+
+#[test]
+fn tables_that_are_aligned_by_position_keep_their_columns() {
+    let tables = [
+        "One                                One\n---------------------------------  ---\n@  ZZ\né                                  y\n",
+        "                              One  One\n---------------------------------  ---\n@  ZZ\n",
+        "---------------------------------  ---\n@\t ZZ\n---------------------------------  ---\n",
+        "> x  One                                One\n> -- ---------------------------------  ---\n> 字 @  ZZ\n",
+        "--------------------------------------\nOne                                One\n---------------------------------  ---\na                                  b\n\n@  ZZ\n--------------------------------------\n",
+        "+-----------------------------------+----+\n| One                               | x  |\n+==================================:+====+\n| @ | ZZ |\n+-----------------------------------+----+\n",
+    ];
+    let project = Project::new(&[]);
+    // The cells and their alignments, without the formulas and the columns' widths.
+    let shape = |markdown: &str| {
+        let native = project.pipe(markdown, &["pandoc", "--to", "native"]).ok().stdout;
+        let is_kept = |word: &&str| {
+            ["Align", "Cell", "Row", "InlineMath", "\"ZZ"].iter().any(|kept| word.starts_with(kept))
+        };
+        native
+            .split([' ', '\n', '('])
+            .filter(is_kept)
+            .collect::<Vec<_>>()
+            .join(" ")
+            .replace("AlignLeft", "AlignDefault")
+    };
+    for table in tables {
+        for (expression, result) in [("2+2", "$4$"), ("(a+b)^6", "$a^6 + 6a^5b")] {
+            let source = table.replace('@', &format!(r"$\diracsimplify<{expression:15}>$"));
+            let output = processed(&source);
+            assert_contains(&output, result);
+            assert_contains(&shape(&source), "InlineMath Cell AlignDefault RowSpan \"ZZ\"");
+            assert_eq!(shape(&output), shape(&source), "{output}");
+        }
+    }
+}
+
+#[test]
+fn githubs_inline_math_needs_no_brackets() {
+    assert_eq!(
+        processed(r"$`\diracsimplify<\gamma^\mu\gamma_\mu>`$ $`-\diracsimplify<a+b>`$"),
+        r"$`4`$ $`-\left(a + b\right)`$"
+    );
+}
+
+#[test]
+fn definitions_in_the_header_apply() {
+    let headers = [
+        "header-includes: \\newcommand{\\two}{2}",
+        "header-includes:\n- '\\def\\two{2}'\ntitle: \\def\\two{3}",
+        "header-includes:\n  - \"\\\\newcommand{\\\\one}{1}\"\n  - \"\\\\newcommand{\\\\two}{(\\\\one+\\\\one)}\"",
+        "title: x\nheader-includes: |\n  ```{=latex}\n  \\usepackage{local}\n  ```",
+    ];
+    for header in headers {
+        let source = format!("---\n{header}\n---\n\n\\diracsimplify<3 + \\two>");
+        let project = Project::new(&[("a.md", &source), ("local.sty", r"\def\two{2}")]);
+        assert_eq!(project.run(&["dirac-tex", "a.md"]).ok().stdout, format!("---\n{header}\n---\n\n$5$"));
+    }
+}
+
+#[test]
+fn pdf_has_slashes_citations_and_the_users_arguments() {
+    let source = r"---
+bibliography: refs.bib
+abstract: On $\slashed{p}$.
+header-includes: \newcommand{\mine}{Mine}
+---
+
+# Heading
+
+\mine{} $\diracsimplify<\gamma^\mu\slashed{p}\gamma_\mu>$, $\diraccheck<\Tr[1] = 4>$, after @key.
+";
+    let project = Project::new(&[
+        ("a.md", source),
+        ("refs.bib", "@book{key, author={Paul Dirac}, title={Principles}, year=1930}"),
+    ]);
+    project.run(&["dirac-tex", "--pdf", "a.md", "--", "--number-sections"]).ok();
+    for part in ["1 Heading", "Mine −2", "Tr[1] = 4, after Dirac (1930)", "Principles"] {
+        assert_contains(&project.pdf_text("a.pdf"), part);
+    }
+    project.write("b.md", "\\newcommand{\\slashed}[1]{#1!}\n\n$\\slashed{p}$");
+    project.run(&["dirac-tex", "--pdf", "b"]).ok();
+    assert_contains(&project.pdf_text("b.pdf"), "p!");
+    project.run(&["dirac-tex", "--pdf", "a.md", "--", "-o", "c.pdf"]).fails(2, "writes beside the document");
+}

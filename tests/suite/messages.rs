@@ -29,3 +29,22 @@ fn a_long_line_is_cut_and_control_characters_do_not_reach_the_terminal() {
     let stderr = Project::new(&[]).pipe(line, &["dirac-tex"]).fails(1, "<stdin>:1:5020: error").stderr;
     assert!(stderr.len() < 600 && !stderr.contains(['\x1b', '\x07']), "{stderr}");
 }
+
+#[test]
+fn json_gives_one_object_per_diagnostic() {
+    let project = Project::new(&[("paper.tex", FAULTS), ("odd.tex", "\\diracset<\u{9b}\x1b=1>")]);
+    let stderr =
+        |format: &str, name: &str| project.run(&["dirac-tex", "--message-format", format, name]).stderr;
+    let objects = |name: &str| -> Vec<serde_json::Value> {
+        stderr("json", name).lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    };
+    let as_short = |object: &serde_json::Value| {
+        let [file, severity, message, hint] =
+            ["file", "severity", "message", "hint"].map(|key| object[key].as_str().unwrap());
+        format!("{file}:{}:{}: {severity}: {message} ({hint})\n", object["line"], object["column"])
+    };
+    assert_eq!(objects("paper.tex").iter().map(as_short).collect::<String>(), stderr("short", "paper.tex"));
+    let unread = &objects("absent.tex")[0];
+    assert!(unread["line"].is_null() && unread["message"].as_str().unwrap().starts_with("cannot read"));
+    assert!(objects("odd.tex").len() == 1 && !stderr("json", "odd.tex").contains(['\u{9b}', '\x1b']));
+}

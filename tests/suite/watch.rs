@@ -116,3 +116,25 @@ fn ctrl_c_leaves_no_child() {
     watcher.interrupt().ok();
     wait_until("no child is left", || !running_here(""));
 }
+
+#[test]
+fn it_follows_a_missing_picture_and_a_bibliography_beside_an_auxiliary_folder() {
+    let body = r"\diracsimplify<1>\includegraphics[width=1cm]{pic}\cite{a}\bibliographystyle{plain}\bibliography{refs}";
+    let project = Project::new(&[
+        ("a.tex", &article(r"\usepackage{graphicx}\graphicspath{{figures/}}", body)),
+        ("refs.bib", "@misc{a, title={First}}"),
+        (".latexmkrc", "$aux_dir = 'build';"),
+    ]);
+    project.typeset(article("", "."));
+    project.shell("pdftoppm -png -r 10 -singlefile typeset.pdf made; mkdir figures").ok();
+    let watcher = project.start(&["dirac-tex", "--watch", "a.tex"]);
+    wait_until("the first build ends", || builds(&watcher) == 1);
+    assert_contains(&watcher.stderr(), "File `pic' not found");
+    fs::rename(project.path("made.png"), project.path("figures/pic.png")).unwrap();
+    wait_until("the second build ends", || builds(&watcher) == 2);
+    assert_contains(&project.pdf_text("a.pdf"), "First");
+    project.edit("refs.bib", "First", "Second edition");
+    wait_until("the third build ends", || builds(&watcher) == 3);
+    assert_contains(&project.pdf_text("a.pdf"), "Second edition");
+    watcher.interrupt().ok();
+}

@@ -7,6 +7,9 @@ pub use project::{Process, Project, Run, wait_until};
 use dirac_tex::{Options, filter};
 use proptest::test_runner::{Config, RngSeed};
 
+/// The latexmk hook of release 0.1.0, which stays in users' files.
+pub const FIRST_HOOK: &str = include_str!("first-hook.pl");
+
 /// Seeded, so that every run tries the same cases. For a longer search, `DIRAC_TEX_ROUNDS=10`
 /// tries ten times as many, from another seed.
 pub fn seeded(cases: u32) -> Config {

@@ -1,0 +1,45 @@
+# dirac-tex: completion for TeXstudio, Kile and other editors that read .cwl files.
+# Written by `dirac-tex completions cwl`.
+
+\diracsimplify<%<expression%>>
+\diracsimplify[options%keyvals]<%<expression%>>
+\diraccheck<%<equation%>>
+\diraccheck[options%keyvals]<%<equation%>>
+\diracfierz<%<bilinears%>>
+\diracfierz[options%keyvals]<%<bilinears%>>
+\diracset<options%keyvals>
+
+#keyvals:\diracsimplify,\diraccheck,\diracfierz,\diracset
+line_terms=%<auto, inf or a number%>
+dummy=%<letter%>
+style=#compact,factored,textbook
+basis=#standard,chiral
+lhs#true,false
+mode=#rational,float
+apply_symmetry#true,false
+max_terms=%<number%>
+strict#true,false
+where={%<equations%>}
+define={%<definitions%>}
+vectors={%<symbols%>}
+scalars={%<symbols%>}
+tensors={%<symbols with indices%>}
+spatial={%<indices%>}
+real={%<symbols%>}
+imaginary=%<symbol%>
+metric=%<symbol%>
+slash=%<macro%>
+epsilon0123=#-1,+1
+dimension=#4,D,d,4-2\epsilon
+scheme=#ndr,bmhv
+parts={%<two accents%>}
+signature=#+---,-+++,++++
+clifford=#+1,-1
+colour=#N,N_c,3
+color=#N,N_c,3
+casimirs#true,false
+masses={%<momentum=mass%>}
+gauge=%<feynman or {k=n}%>
+order=%<digits%>
+statistics=#anticommuting,commuting
+#endkeyvals
