@@ -66,8 +66,22 @@ fn the_calculators_transcript_is_true() {
 fn the_readmes_command_builds_the_example() {
     let command =
         include_str!("../../README.md").lines().find(|line| line.contains("examples/paper.tex |")).unwrap();
-    let project = Project::new(&[("examples/paper.tex", include_str!("../../examples/paper.tex"))]);
-    project.shell(&command.replace("cargo run --release --", "dirac-tex")).ok();
+    let project = Project::new(&[
+        ("examples/paper.tex", include_str!("../../examples/paper.tex")),
+        (".ci/setup", include_str!("../../.ci/setup")),
+        // It stands in for the package manager, and puts the real pdflatex within reach.
+        (
+            "tools/apt-get",
+            "#!/bin/sh\ncase $* in *texlive-latex-base) ln -s \"$REAL\" tools/pdflatex; esac\n",
+        ),
+        ("tools/sudo", "#!/bin/sh\nexec \"$@\"\n"),
+    ]);
+    let bare_machine = r#"chmod +x tools/*; export REAL=$(command -v pdflatex)
+        for tool in bash cut dirac-tex env ln sed sort; do ln -s "$(command -v $tool)" tools; done
+        PATH=$PWD/tools"#;
+    project
+        .shell(&format!("{bare_machine}\n{}", command.replace("cargo run --release --", "dirac-tex")))
+        .ok();
     assert_contains(&project.pdf_text("paper.pdf"), "Products of Dirac matrices");
     assert!(project.path("cache/results.dirac-cache").exists());
 }
