@@ -17,7 +17,8 @@ use super::product::Colour;
 use super::reduce::{Parts, Sum};
 use crate::algebra::{Budget, Monomial, Overflow, Poly};
 
-/// A sum with more structures, or with larger ones, stays in traces.
+/// A sum with more terms, more structures or larger ones stays in traces.
+const TERMS: usize = 10_000;
 const STRUCTURES: usize = 128;
 const STRUCTURE_SIZE: usize = 24;
 /// Bounds the forms that are expanded.
@@ -42,7 +43,8 @@ pub fn shorten(parts: Parts, group: Group, budget: &Budget) -> Result<Parts, Ove
         [(form, _)] => weight(form) < 2 * TERM,
         _ => direct.iter().all(is_plain) && direct.len() < 3,
     };
-    if is_settled || direct.len() > STRUCTURES || parts.iter().any(is_large) {
+    let terms: usize = parts.iter().map(|(_, poly)| poly.terms.len()).sum();
+    if is_settled || terms > TERMS || direct.len() > STRUCTURES || parts.iter().any(is_large) {
         return Ok(direct);
     }
     let cost =

@@ -160,6 +160,22 @@ fn short_results_are_those_of_the_books() {
 }
 
 #[test]
+fn coefficients_in_other_scalars_steer_the_choice() {
+    let scaled = |text, number| {
+        let times = move |(colour, poly)| {
+            (colour, multiply(&poly, &Poly::atom(atom(number)), &Budget::default()).unwrap())
+        };
+        sum(text).into_iter().map(times)
+    };
+    for n in [None, Some(3)] {
+        let short = |first, second| shown(&shortened(scaled(first, 1).chain(scaled(second, 2)).collect(), n));
+        assert_eq!(short("Tab", "Tba"), "1F @ab, 1A @ba");
+        assert_eq!(short("Tab", "fabc Tc"), "1A fabx @x, 1F @ab");
+        assert_eq!(short("fabe fcde", "fade fbce"), "1F fabx fcdx, 1A fadx fbcx");
+    }
+}
+
+#[test]
 fn identities_hold_in_their_groups_alone_and_near_misses_nowhere() {
     let all = [None, Some(2), Some(3), Some(4), Some(5)];
     let cases: [(&str, &[Option<u32>]); 7] = [
