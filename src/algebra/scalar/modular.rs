@@ -73,6 +73,11 @@ impl Field {
         result
     }
 
+    /// An element of order 2^bits, if there is one. 3 is no square modulo [`Self::SMOOTH`].
+    pub fn root_of_unity(self, bits: u32) -> Option<u64> {
+        (bits <= (self.prime - 1).trailing_zeros()).then(|| self.power(3, (self.prime - 1) >> bits))
+    }
+
     /// Euclid's algorithm, up to the first fraction for `value` whose numerator is below `bound`.
     fn fraction(self, value: u64, bound: i64) -> (i64, i64) {
         let (mut previous, mut current) = ((self.prime as i64, 0_i64), (value as i64, 1_i64));
@@ -135,7 +140,8 @@ mod tests {
 
     #[test]
     fn both_moduli_behave_as_primes_and_products_match_wide_division() {
-        let mut points = Points::default();
+        let (mut points, smooth) = (Points::default(), Field::SMOOTH);
+        assert_eq!(smooth.power(smooth.root_of_unity(57).unwrap(), 1 << 56), smooth.prime - 1);
         for field in [Field::SMOOTH, Field::ROUGH] {
             let mut values = vec![1, 2, field.prime - 1, field.prime - 2, 1 << 61];
             values.extend((0..60).map(|_| points.below(field.prime)));
