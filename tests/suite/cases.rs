@@ -1,40 +1,87 @@
-//! The files in `tests/cases`. A line is `MACRO`, `MACRO ==> EXPECTED` or
-//! `MACRO ==> error: TEXT`, and `preamble: TEX` goes above every later case.
+//! The files in `tests/cases`. A line is `MACRO` or `MACRO ==> OUTCOME`, and `preamble: TEX` goes
+//! above the later cases, up to the next such line.
+//!
+//! | outcome | what the program must do |
+//! |---|---|
+//! | none | print a result that equals the macro's expression |
+//! | an expression | print a result that equals it and has no more terms |
+//! | `proved` | succeed |
+//! | `false`, `unproved: TEXT` | fail with `is false`, or with `not proved` and the text |
+//! | `fails` | either of those |
+//! | `error: TEXT`, `warning: TEXT` | refuse, or succeed with a warning, and say the text |
+//! | `flagged: TEXT` | either of those |
+//!
+//! The first three allow no warning.
 
-use dirac_tex::{Options, filter};
+use std::panic::catch_unwind;
 
-use crate::oracle::{Oracle, term_count};
-use crate::support::{assert_contains, processed};
+use regex::bytes::Regex;
 
+use crate::oracle::Oracle;
+use crate::support::{Project, Run};
+
+/// `None` if the outcome is no verdict.
+fn has_verdict(run: &Run, outcome: &str) -> Option<bool> {
+    let (verdict, text) = outcome.split_once(':').unwrap_or((outcome, ""));
+    let has_failed = run.code == Some(1) && run.stdout.is_empty();
+    let [is_false, is_unproved] =
+        ["is false", "not proved"].map(|words| has_failed && run.stderr.contains(words));
+    let (is_refused, has_warned) =
+        (has_failed && !is_false, run.code == Some(0) && run.stderr.contains("warning:"));
+    let holds = match verdict {
+        "proved" => run.code == Some(0) && !has_warned,
+        "false" => is_false,
+        "unproved" => is_unproved,
+        "fails" => is_false || is_unproved,
+        "error" => is_refused,
+        "warning" => has_warned,
+        "flagged" => is_refused || has_warned,
+        _ => return None,
+    };
+    Some(holds && run.stderr.contains(text.trim()))
+}
+
+fn with_plain_slashes(result: &str) -> String {
+    let result = result.replace(r"\not\!", r"\slashed ").replace(r"\fsl", r"\slashed");
+    let struck = Regex::new(r"(?-u)(\w)(?:\\!)+/|/(?:\\!)+(\w)").unwrap();
+    String::from_utf8(struck.replace_all(result.as_bytes(), br"\slashed $1$2").into_owned()).unwrap()
+}
+
+fn run_case(project: &Project, preamble: &str, line: &str) {
+    let (call, outcome) =
+        line.split_once(" ==> ").map_or((line, None), |(call, outcome)| (call, Some(outcome)));
+    let run = project
+        .pipe(format!("{preamble}${call}$"), &["dirac-tex", "--no-cache", "--message-format", "short", "-"]);
+    let verdict = outcome.and_then(|outcome| has_verdict(&run, outcome));
+    assert!(verdict.or(has_verdict(&run, "proved")) == Some(true), "{line}\n{}{}", run.stdout, run.stderr);
+    if verdict.is_some() {
+        return;
+    }
+    let result = with_plain_slashes(run.stdout[preamble.len()..].trim_matches('$'));
+    let (head, source) = call.strip_suffix('>').and_then(|call| call.split_once('<')).unwrap();
+    let oracle = Oracle::for_options(head.split_once('[').map_or("", |(_, rest)| &rest[..rest.len() - 1]));
+    oracle.assert_equal(outcome.unwrap_or(source), &result);
+    let is_short = outcome.is_none_or(|expected| oracle.term_count(&result) <= oracle.term_count(expected));
+    assert!(is_short, "{line} gives the longer {result}");
+    assert!(result == "0" || !oracle.equal(&result, "0"), "{line} hides a zero");
+    assert!(
+        ![r"\Tr", r"\sum", r"\dagger"].iter().any(|left| result.contains(left)),
+        "{line} stops at {result}"
+    );
+}
+
+/// Runs every case, also after one has failed, and counts them.
 fn run(cases: &str) -> usize {
-    let (mut preamble, mut count) = (String::new(), 0);
+    let (project, mut preamble, mut count, mut failed) = (Project::new(&[]), "", 0, Vec::new());
     for line in cases.lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
         if let Some(latex) = line.strip_prefix("preamble:") {
-            preamble += latex;
+            preamble = latex;
             continue;
         }
         count += 1;
-        let (call, expected) =
-            line.split_once(" ==> ").map_or((line, None), |(call, expected)| (call, Some(expected)));
-        let document = format!("{preamble}${call}$");
-        if let Some(part) = expected.and_then(|expected| expected.strip_prefix("error: ")) {
-            let error = filter(&document, &Options::new()).expect_err(line);
-            assert_contains(&format!("{} {}", error.faults()[0].message(), error.faults()[0].hint()), part);
-            continue;
-        }
-        let result = processed(&document)[preamble.len()..].trim_matches('$').to_owned();
-        let result = result
-            .replace(r"\not\!", r"\slashed ")
-            .replace(r"\fsl", r"\slashed")
-            .replace(r"p\!\!\!/", r"\slashed p");
-        let (options, source) = call.strip_suffix('>').and_then(|call| call.split_once('<')).unwrap();
-        Oracle::for_options(options).assert_equal(expected.unwrap_or(source), &result);
-        assert!(
-            expected.is_none_or(|expected| term_count(&result) <= term_count(expected)),
-            "{line} gives the longer {result}"
-        );
-        assert!(result == "0" || !Oracle::for_options(options).equal(&result, "0"), "{line} hides a zero");
+        failed.extend(catch_unwind(|| run_case(&project, preamble, line)).err().map(|_| line));
     }
+    assert!(failed.is_empty(), "these cases fail:\n{}", failed.join("\n"));
     count
 }
 

@@ -65,7 +65,7 @@ proptest! {
 
     #[test]
     fn equal_fields_merge_and_are_proved_equal(expression in bilinears(&[[1, 1], [1, 1]], 2), options in options()) {
-        let oracle = Oracle { occurrences: 2, ..Oracle::for_options(&options) };
+        let oracle = Oracle::for_options(&options).with_occurrences(2);
         let rearranged = result(&format!(r"\diracfierz[{options}]<{expression}>"));
         oracle.assert_equal(&expression, &simplified(&options, &expression));
         oracle.assert_equal(&expression, &rearranged);

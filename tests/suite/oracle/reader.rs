@@ -1,132 +1,114 @@
-//! The oracle's own reading of LaTeX.
+//! The oracle's own reading of LaTeX: tokens and grammar.
 
 use std::sync::LazyLock;
 
 use regex::bytes::Regex;
 
-use super::numbers::BARE;
+use super::letters::{Meaning, Script, Written};
+use super::setup::{Setup, plain};
+use super::tree::{BARE, Head, Node, Operation};
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Index {
-    pub name: String,
-    pub upper: bool,
+/// Patterns, and what replaces them before reading.
+const RESPELLINGS: [(&str, &str); 8] = [
+    (
+        r"\\(begin|end|label)\{[^}]*\}|\\(left|right)\.?|\\[bB]igg?[lr]|\\(quad|nonumber|[,!\\])|&|\{\}|%\n",
+        " ",
+    ),
+    (r"\\operatorname\{Tr\}", r"\Tr"),
+    (r"\\text\{h\.c\.\}", r"\hc "),
+    (r"\\sum_\{\\text\{\w+\}\}", r"\sum "),
+    (r"\\(mathbf|boldsymbol)", r"\vec"),
+    (r"\\(bar|hat|vec|overline)\{(\\[a-zA-Z]+|[a-zA-Z])\}", r"\$1 $2 "),
+    (r"\\overline\s*(\\psi|\\chi|[uv])", r"\bar $1"),
+    (r"\\slashed\{\s*((\\bar|\\hat)?\s*(\\[a-zA-Z]+|[a-zA-Z]))\s*\}", r"\slashed $1 "),
+];
+
+fn pattern(text: &str) -> Regex {
+    Regex::new(&format!("(?-u){text}")).unwrap()
 }
 
-#[derive(Clone, Debug)]
-pub struct Symbol {
-    pub name: String,
-    pub barred: bool,
-    pub indices: Vec<Index>,
-}
-
-impl Symbol {
-    pub fn is_field(&self) -> bool {
-        self.name.starts_with("psi") || self.name.starts_with("u_")
-    }
-}
-
-#[derive(Clone, Debug)]
-pub enum Node {
-    Number(f64),
-    Symbol(Symbol),
-    Sum(Vec<Node>),
-    Product(Vec<Node>),
-    Dot(Box<[Node; 2]>),
-    Trace(Box<Node>),
-    Power(Box<Node>, i32),
-}
-
-impl Node {
-    /// Sorted. Panics if a contraction does not have one upper and one lower index.
-    pub fn free_indices(&self) -> Vec<Index> {
-        let all: Vec<Index> = match self {
-            Self::Symbol(symbol) => symbol
-                .indices
-                .iter()
-                .filter(|index| index.name != BARE && index.name.parse::<u8>().is_err())
-                .cloned()
-                .collect(),
-            Self::Sum(terms) => return terms.iter().map(Self::free_indices).max_by_key(Vec::len).unwrap(),
-            Self::Product(factors) => factors.iter().flat_map(Self::free_indices).collect(),
-            Self::Trace(inner) => return inner.free_indices(),
-            Self::Number(_) | Self::Dot(_) | Self::Power(..) => return Vec::new(),
-        };
-        assert!(
-            all.iter().all(|index| all.iter().filter(|other| *other == index).count() == 1),
-            "an index is repeated at one height: {all:?}"
-        );
-        let mut free: Vec<Index> = all
-            .iter()
-            .filter(|index| all.iter().filter(|other| other.name == index.name).count() == 1)
-            .cloned()
-            .collect();
-        free.sort();
-        free
-    }
-}
-
-pub fn read(latex: &str) -> Node {
-    static LAYOUT: LazyLock<Regex> = LazyLock::new(|| {
-        Regex::new(r"(?-u)\\(begin|end|label)\{[^}]*\}|\\(left|right)\.?|\\bigg?[lr]|\\(quad|nonumber|[,!\\])|&|\{\}|%\n").unwrap()
+fn tokens(latex: &str) -> Vec<String> {
+    static RULES: LazyLock<[(Regex, &str); 8]> =
+        LazyLock::new(|| RESPELLINGS.map(|(from, to)| (pattern(from), to)));
+    static TOKEN: LazyLock<Regex> = LazyLock::new(|| pattern(r"\\gamma5|\\[a-zA-Z]+|\\[{}]|\S"));
+    let text = (RULES.iter()).fold(latex.as_bytes().to_vec(), |text, (from, to)| {
+        from.replace_all(&text, to.as_bytes()).into_owned()
     });
-    static TOKEN: LazyLock<Regex> =
-        LazyLock::new(|| Regex::new(r"(?-u)\\gamma5|\\[a-zA-Z]+|\\[{}]|\S").unwrap());
-    let plain = LAYOUT.replace_all(latex.as_bytes(), b" ");
-    let mut tokens: Vec<String> =
-        TOKEN.find_iter(&plain).map(|token| String::from_utf8_lossy(token.as_bytes()).into_owned()).collect();
-    tokens.reverse();
-    let mut reader = Reader(tokens);
+    TOKEN.find_iter(&text).map(|token| String::from_utf8_lossy(token.as_bytes()).into_owned()).collect()
+}
+
+/// The letters that stand alone under a slash.
+pub fn slashed_letters(latex: &str) -> Vec<String> {
+    let tokens = if latex.contains(r"\slashed") { tokens(latex) } else { Vec::new() };
+    let is_letter = |token: &str| token.bytes().all(|letter| letter.is_ascii_alphabetic());
+    tokens
+        .windows(2)
+        .filter(|pair| pair[0] == r"\slashed" && is_letter(&pair[1]))
+        .map(|pair| pair[1].clone())
+        .collect()
+}
+
+pub fn read(latex: &str, setup: &Setup) -> Node {
+    let mut reader = Reader { tokens: tokens(latex), setup, in_modulus: false };
+    reader.tokens.reverse();
     let node = reader.sum();
-    assert!(reader.0.is_empty(), "cannot read all of {latex}");
+    assert!(reader.tokens.is_empty(), "cannot read all of {latex}");
     node
 }
 
-/// The tokens that are left, last first.
-struct Reader(Vec<String>);
+struct Reader<'a> {
+    /// Those that are left, last first.
+    tokens: Vec<String>,
+    setup: &'a Setup,
+    in_modulus: bool,
+}
+
+const COMMANDS: [&str; 9] =
+    [r"\frac", r"\Tr", r"\sum", r"\overline", r"\sqrt", r"\sin", r"\cos", r"\gamma5", r"\slashed"];
 
 fn signed(sign: f64, factors: Vec<Node>) -> Node {
     Node::Product([vec![Node::Number(sign)], factors].concat())
 }
 
-fn bare_gamma() -> Node {
-    Node::Symbol(Symbol {
-        name: "gamma".into(),
-        barred: false,
-        indices: vec![Index { name: BARE.into(), upper: true }],
-    })
-}
-
-impl Reader {
-    fn peek(&self) -> &str {
-        self.0.last().map_or("", String::as_str)
+impl Reader<'_> {
+    fn ahead(&self, by: usize) -> &str {
+        self.tokens.iter().rev().nth(by).map_or("", String::as_str)
     }
 
     fn next(&mut self) -> String {
-        self.0.pop().expect("the expression goes on")
+        self.tokens.pop().expect("the expression goes on")
     }
 
     fn eat(&mut self, token: &str) -> bool {
-        self.0.pop_if(|next| next == token).is_some()
+        self.tokens.pop_if(|next| next == token).is_some()
+    }
+
+    fn at_sign(&self) -> bool {
+        matches!(self.ahead(0), "+" | "-" | r"\pm" | r"\mp")
     }
 
     fn sum(&mut self) -> Node {
         let mut terms = Vec::new();
-        while terms.is_empty() || matches!(self.peek(), "+" | "-") {
-            let sign = if self.eat("-") { -1.0 } else { 1.0 };
-            assert!(sign > 0.0 || self.peek() != "+");
-            self.eat("+");
-            terms.push(signed(sign, self.factors()));
+        while terms.is_empty() || self.at_sign() {
+            let sign = if self.at_sign() { self.next() } else { String::new() };
+            let mut factors = match self.eat(r"\hc") {
+                true => vec![Node::Sum(terms.clone()).under(Operation::Dagger)],
+                false => self.factors(),
+            };
+            factors.extend(sign.starts_with('\\').then(|| Node::symbol(Head::Sign, Vec::new())));
+            terms.push(signed(if sign == "-" || sign == r"\mp" { -1.0 } else { 1.0 }, factors));
         }
         Node::Sum(terms)
     }
 
     fn factors(&mut self) -> Vec<Node> {
         let mut factors = vec![self.factor()];
-        while !matches!(self.peek(), "" | "+" | "-" | "," | ")" | "]" | "}" | r"\}") {
+        let closers = ["", ",", ")", "]", "}", r"\}", if self.in_modulus { "|" } else { "" }];
+        while !self.at_sign() && !closers.contains(&self.ahead(0)) {
             let next = if self.eat("/") {
-                Node::Power(Box::new(self.factor()), -1)
+                self.factor().under(Operation::Power(-1))
             } else if self.eat(r"\cdot") {
-                Node::Dot(Box::new([factors.pop().unwrap(), self.factor()]))
+                Node::Product(vec![factors.pop().unwrap(), self.factor()])
             } else {
                 let _ = self.eat("*") || self.eat(r"\times");
                 self.factor()
@@ -136,52 +118,77 @@ impl Reader {
         factors
     }
 
-    fn factor(&mut self) -> Node {
+    fn at_symbol(&self) -> bool {
         // The braces of {\sigma_\mu}^\nu only stagger the indices.
-        let staggers =
-            self.peek() == "{" && matches!(self.0[self.0.len() - 2].as_str(), r"\sigma" | r"\epsilon");
-        if self.peek().ends_with(|last: char| last.is_ascii_alphabetic())
-            && !matches!(self.peek(), r"\frac" | r"\Tr" | r"\slashed")
-            || staggers
-        {
-            return self.symbol();
-        }
-        let atom = self.atom(false);
-        if self.eat("^") {
-            Node::Power(Box::new(atom), self.script().concat().parse().unwrap())
+        let staggers = self.ahead(0) == "{" && matches!(self.ahead(1), r"\sigma" | r"\epsilon") && {
+            let mut depth = 0;
+            let closes = |token: &String| {
+                depth += i32::from(token == "{") - i32::from(token == "}");
+                depth == 0
+            };
+            let end = self.tokens.iter().rev().position(closes).unwrap();
+            matches!(self.ahead(2), "^" | "_") && matches!(self.ahead(end + 1), "^" | "_")
+        };
+        staggers
+            || self.ahead(0).ends_with(|last: char| last.is_ascii_alphabetic())
+                && !COMMANDS.contains(&self.ahead(0))
+    }
+
+    fn factor(&mut self) -> Node {
+        let is_slashed = self.eat(r"\slashed");
+        let Meaning { mut node, operations } = if self.at_symbol() {
+            self.written().meaning(self.setup)
         } else {
-            atom
+            let atom = self.atom(false);
+            Meaning::of_bracket(atom, self.scripts(), self.setup)
+        };
+        if is_slashed {
+            node = Node::Product(vec![Node::symbol(Head::Gamma, vec![self.setup.index(BARE, true)]), node]);
         }
+        operations.into_iter().fold(node, Node::under)
+    }
+
+    /// A sum and the bracket that closes it.
+    fn enclosed(&mut self, opener: &str) -> Node {
+        let outer = std::mem::replace(&mut self.in_modulus, opener == "|");
+        let mut node = self.sum();
+        if self.eat(",") {
+            let other = self.sum();
+            node = Node::Sum(vec![
+                signed(1.0, vec![node.clone(), other.clone()]),
+                signed(if opener == "[" { -1.0 } else { 1.0 }, vec![other, node]),
+            ]);
+        }
+        self.next();
+        self.in_modulus = outer;
+        node
     }
 
     fn atom(&mut self, one_digit: bool) -> Node {
         let mut token = self.next();
         match token.as_str() {
-            r"\gamma5" => Node::Symbol(Symbol { name: "gamma5".into(), barred: false, indices: Vec::new() }),
-            r"\frac" => Node::Product(vec![self.atom(true), Node::Power(Box::new(self.atom(true)), -1)]),
-            r"\Tr" => Node::Trace(Box::new(self.atom(false))),
-            r"\slashed" => {
-                // In \slashed{p}_1 the label belongs inside.
-                if self.peek() == "{" && self.0[self.0.len() - 3] == "}" {
-                    self.0.remove(self.0.len() - 3);
-                    self.next();
-                }
-                Node::Dot(Box::new([bare_gamma(), self.factor()]))
+            r"\gamma5" => Node::symbol(Head::Gamma5, Vec::new()),
+            r"\frac" => Node::Product(vec![self.atom(true), self.atom(true).under(Operation::Power(-1))]),
+            r"\Tr" => self.atom(false).under(Operation::Trace),
+            r"\overline" => self.atom(false).under(Operation::Bar),
+            r"\sqrt" => self.atom(true).under(Operation::Function(token)),
+            r"\sin" | r"\cos" => self.factor().under(Operation::Function(token)),
+            r"\sum" => {
+                let labels =
+                    self.scripts().iter().map(|item| plain(&item.text)).filter(|text| text != ",").collect();
+                Node::Product(self.factors()).under(Operation::SpinSum(labels))
             }
-            "(" | "[" | "{" | r"\{" => {
-                let mut node = self.sum();
-                if self.eat(",") {
-                    let other = self.sum();
-                    node = Node::Sum(vec![
-                        signed(1.0, vec![node.clone(), other.clone()]),
-                        signed(if token == "[" { -1.0 } else { 1.0 }, vec![other, node]),
-                    ]);
-                }
-                self.next();
-                node
+            "|" => {
+                let square = self.enclosed("|").under(Operation::SquaredModulus);
+                let power: i32 =
+                    self.scripts().iter().map(|item| &*item.text).collect::<String>().parse().unwrap();
+                assert!(power % 2 == 0, "the oracle reads only even powers of a modulus");
+                square.under(Operation::Power(power / 2))
             }
+            "(" | "[" | "{" | r"\{" => self.enclosed(&token),
             _ => {
-                while !one_digit && self.peek().starts_with(|next: char| next.is_ascii_digit() || next == '.')
+                while !one_digit
+                    && self.ahead(0).starts_with(|next: char| next.is_ascii_digit() || next == '.')
                 {
                     token += &self.next();
                 }
@@ -206,50 +213,32 @@ impl Reader {
         items
     }
 
-    fn symbol(&mut self) -> Node {
-        let barred = self.eat(r"\bar");
-        let mut braced = self.eat("{");
-        let (head, mut items, mut primes) = (self.next(), Vec::new(), String::new());
-        loop {
-            if self.eat("'") {
-                primes.push('\'');
-            } else if matches!(self.peek(), "^" | "_") {
-                let upper = self.next() == "^";
-                items.extend(self.script().into_iter().map(|name| Index { name, upper }));
-            } else if !(std::mem::take(&mut braced) && self.eat("}")) {
-                break;
+    fn scripts(&mut self) -> Vec<Script> {
+        let mut items = Vec::new();
+        while matches!(self.ahead(0), "^" | "_" | "'") {
+            let mark = self.next();
+            let texts = if mark == "'" { vec![mark.clone()] } else { self.script() };
+            items.extend(texts.into_iter().map(|text| Script { text, upper: mark != "_" }));
+        }
+        items
+    }
+
+    fn written(&mut self) -> Written {
+        let accent =
+            if matches!(self.ahead(0), r"\bar" | r"\hat" | r"\vec") { self.next() } else { String::new() };
+        let is_braced = self.eat("{");
+        let mut written = Written { accent, letter: self.next(), scripts: self.scripts(), argument: None };
+        if is_braced && self.eat("}") {
+            written.scripts.extend(self.scripts());
+        }
+        if self.ahead(0) == "(" {
+            let inside = self.tokens.iter().rev().skip(1).take_while(|token| *token != ")");
+            let inside: Vec<&str> = inside.map(String::as_str).collect();
+            if written.takes(&inside, self.setup) {
+                written.argument = Some(plain(&inside.concat()));
+                self.tokens.truncate(self.tokens.len() - inside.len() - 2);
             }
         }
-        let symbol = |name: &str, indices| Node::Symbol(Symbol { name: name.into(), barred, indices });
-        match (head.as_str(), items.len()) {
-            ("i" | "I" | r"\I", 0) => return symbol("i", items),
-            (r"\gamma", 0) => return bare_gamma(),
-            (r"\gamma", 1) if items[0].name == "5" => return symbol("gamma5", Vec::new()),
-            (r"\gamma" | r"\sigma" | r"\epsilon", _) => return symbol(&head[1..], items),
-            (r"\varepsilon", 4) => return symbol("epsilon", items),
-            (r"\eta" | r"\delta" | "g", 2)
-                if items[0].name.starts_with('\\') || items[0].upper == items[1].upper || head != "g" =>
-            {
-                return symbol("eta", items);
-            }
-            _ => {}
-        }
-        let is_vector = matches!(head.as_str(), "p" | "q" | "k");
-        let (mut name, mut indices, mut power) =
-            (head.trim_start_matches('\\').to_owned(), Vec::new(), String::new());
-        for item in items {
-            if is_vector && (item.name.starts_with('\\') || (item.upper && item.name == "0")) {
-                indices.push(item);
-            } else if item.upper {
-                power += &item.name;
-            } else {
-                name += &format!("_{}", item.name);
-            }
-        }
-        if is_vector && indices.is_empty() {
-            indices.push(Index { name: BARE.into(), upper: true });
-        }
-        let node = symbol(&(name + &primes), indices);
-        if power.is_empty() { node } else { Node::Power(Box::new(node), power.parse().unwrap()) }
+        written
     }
 }
