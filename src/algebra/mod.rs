@@ -1,7 +1,7 @@
-//! Exact Dirac algebra in four dimensions. Nothing here knows LaTeX or does I/O.
+//! Exact Dirac algebra. Nothing here knows LaTeX or does I/O.
 //!
 //! The metric is (+,−,−,−), γ⁵ = iγ⁰γ¹γ²γ³, σ^{μν} = (i/2)[γ^μ,γ^ν] and
-//! ε^{0123} = [`EPSILON_0123`]. Callers reach the other sign of ε through [`Conventions`].
+//! ε^{0123} = [`EPSILON_0123`]. Callers reach every other choice through [`Conventions`].
 
 pub mod colour;
 mod conventions;
@@ -12,16 +12,19 @@ pub mod scalar;
 mod spinor;
 mod term;
 
-pub use conventions::{Scheme, Signature};
+pub use conventions::{Conventions, Scheme, Signature};
 pub use dirac::chiral::to_chiral;
+pub use dirac::clifford::Clifford;
 pub use dirac::components::resolve_components;
-pub use dirac::product::{power, product, trace};
 pub use dirac::pseudo_matrix::multiply;
+pub use dirac::{parts, wedge};
 pub use kinematics::{Kinematics, ScalarFault};
 pub use relations::{IRREDUNDANT_TERMS, Relations};
-pub use spinor::fierz::{impose_identical_fields, pair_alike, rearrange};
-pub use spinor::symmetry::spell_out_antisymmetry;
-pub use spinor::value::{Bilinear, Pairing, Value};
+pub use spinor::fierz::{impose_identical_fields, pair_alike, rearrange, turn_alike};
+pub use spinor::key::{Bilinear, End, Key, Pairing};
+pub use spinor::shell;
+pub use spinor::symmetry::{canonical, spell_out_antisymmetry};
+pub use spinor::value::Value;
 pub use term::atom::{Atom, AtomKind, Factor};
 pub use term::basis::{Basis, Chirality, Matrices};
 pub use term::budget::{Budget, Overflow};
@@ -31,38 +34,12 @@ pub use term::number::Number;
 pub use term::poly::{Poly, Term};
 pub use term::slot::{Slot, SlotKind, SlotSet, Space};
 
-/// The number of space-time dimensions.
+/// The number of space-time dimensions, but for those of [`Space::Extra`].
 pub const DIMENSION: usize = 4;
 /// The diagonal of the metric.
 pub const SIGNATURE: [i32; DIMENSION] = [1, -1, -1, -1];
 /// ε^{0123} in every stored term.
 pub const EPSILON_0123: i32 = -1;
-
-/// The choices on which authors differ.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Conventions {
-    /// The author's ε^{0123}: −1 or +1.
-    pub epsilon_0123: i32,
-    /// Whether exchanging two spinor fields costs a sign.
-    pub anticommuting: bool,
-}
-
-impl Default for Conventions {
-    fn default() -> Self {
-        Self { epsilon_0123: EPSILON_0123, anticommuting: true }
-    }
-}
-
-impl Conventions {
-    /// The factor between the author's ε and the stored one, in either direction.
-    pub fn epsilon_factor(self) -> i32 {
-        self.epsilon_0123 * EPSILON_0123
-    }
-
-    pub fn with_other_epsilon(self) -> Self {
-        Self { epsilon_0123: -self.epsilon_0123, ..self }
-    }
-}
 
 /// An ordering and its sign.
 pub type Permutation = (Vec<usize>, i32);
@@ -84,7 +61,7 @@ pub fn permutations(count: usize) -> Vec<Permutation> {
 }
 
 /// Sorts a few items and returns the sign of the permutation, or 0 if two are equal.
-fn sort_with_sign<T: Ord>(items: &mut [T]) -> i32 {
+pub fn sort_with_sign<T: Ord>(items: &mut [T]) -> i32 {
     let mut sign = 1;
     for end in 1..items.len() {
         for at in (0..end).rev() {

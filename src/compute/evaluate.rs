@@ -1,223 +1,171 @@
-//! Computes the value of an [`Expr`].
+//! Computes the value of an [`Expr`] whose conjugates and sums have been written out.
 
+use super::calls::Calls;
+use super::conjugate::{cancel_frames, inverse_charge};
+use super::failure::{Evaluated, Failure, refuse};
+use super::leaves::leaf;
+use super::scope::Scope;
+use super::thread::{Line, Thread, Tip, threads};
+use crate::algebra::colour::Colour;
 use crate::algebra::{
-    self, Atom, Basis, Bilinear, Budget, Chirality, Conventions, Kinematics, Number, Overflow, Poly,
-    Relations, ScalarFault, Value,
+    Bilinear, End, Key, Kinematics, Number, Overflow, Poly, Relations, ScalarFault, Value, multiply,
 };
-use crate::diagnostic::Diagnostic;
-use crate::expr::{Expr, Problem, Replacement};
+use crate::expr::{Expr, FieldKind};
 use crate::limits;
-use crate::render::{Names, number_in};
+use crate::render::{Label, number_in};
 use crate::source::Span;
 
-/// Why an evaluation stopped.
-pub enum Failure {
-    Overflow(Overflow),
-    Fault(Diagnostic),
-}
-
-impl From<Overflow> for Failure {
-    fn from(overflow: Overflow) -> Self {
-        Self::Overflow(overflow)
-    }
-}
-
-impl From<Diagnostic> for Failure {
-    fn from(fault: Diagnostic) -> Self {
-        Self::Fault(fault)
-    }
-}
-
-impl Failure {
-    pub fn scalar(fault: ScalarFault, span: Span) -> Self {
-        let (message, hint) = match fault {
-            ScalarFault::Overflow(overflow) => return overflow.into(),
-            ScalarFault::DivisionByZero => {
-                ("division by zero", "this denominator vanishes, perhaps by a replacement in `where`")
-            }
-            ScalarFault::NotScalar => (
-                "a denominator must be a scalar, with no matrix, field or ε",
-                r"write a propagator as \frac{\slashed{p}+m}{p^2-m^2}",
-            ),
-            ScalarFault::Unsolvable => (
-                "cannot solve this replacement for anything on its left side",
-                "put a symbol, a scalar product or a vector there that is not on the right and not yet replaced",
-            ),
-        };
-        Diagnostic::error(span, message, hint).into()
-    }
-
-    pub fn into_diagnostic(self, max_terms: usize) -> Diagnostic {
-        let raise = "raise the option max_terms, or split the expression";
-        let (what, hint) = match self {
-            Self::Fault(fault) => return fault,
-            Self::Overflow(Overflow::Terms) => (format!("has more terms than max_terms={max_terms}"), raise),
-            Self::Overflow(Overflow::Work) => {
-                (format!("takes more work than max_terms={max_terms} allows"), raise)
-            }
-            Self::Overflow(Overflow::Exponent) => {
-                (format!("has an exponent past the limit of {}", limits::EXPONENT), "use smaller powers")
-            }
-            Self::Overflow(Overflow::Digits) => (
-                format!("has a number past the limit of {} digits", limits::NUMBER_DIGITS),
-                "use smaller exponents, or a symbol",
-            ),
-            Self::Overflow(Overflow::Bilinears) => {
-                (format!("has a term past the limit of {} bilinears", limits::BILINEARS), "split the product")
-            }
-            Self::Overflow(Overflow::Denominators) => (
-                format!("is past the limit of {} distinct denominators", algebra::Atom::DENOMINATORS),
-                "split the sum",
-            ),
-            Self::Overflow(Overflow::Ports) => (
-                format!("has a term past the limit of {} indices on its tensors", algebra::Slot::PORTS),
-                "split the product",
-            ),
-            Self::Overflow(Overflow::Length) => (
-                format!("is past the limit of {} MiB of LaTeX", limits::RESULT_BYTES >> 20),
-                "split the expression",
-            ),
-        };
-        Diagnostic::error(Span::NOWHERE, format!("the reduction {what}"), hint)
-    }
-}
-
-pub type Evaluated<T> = Result<T, Failure>;
-
 pub struct Evaluator<'a> {
-    pub conventions: Conventions,
+    pub scope: Scope<'a>,
     pub kinematics: Kinematics,
-    pub budget: &'a Budget,
-    pub problem: &'a Problem,
-    pub names: Names,
+    calls: Calls,
+    /// Every scalar that has been divided by.
+    pub divisors: Vec<(Poly, Span)>,
+    /// Whether γ⁰ and C may have come from conjugation, and are to cancel.
+    pub conjugates: bool,
+    /// Whether the spinors carry colour, which a generator between two of them shows.
+    pub coloured: bool,
+    /// For each explicit index, whether it was first met as a row.
+    index_is_row: foldhash::HashMap<usize, bool>,
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(problem: &'a Problem, budget: &'a Budget) -> Evaluated<Self> {
-        let setting = &problem.setting;
-        let conventions = Conventions {
-            epsilon_0123: setting.epsilon0123.unwrap_or(setting.signature.default_epsilon()),
-            anticommuting: setting.fields.iter().any(|field| field.anticommutes),
-        };
-        let mut evaluator = Self {
-            conventions,
-            kinematics: Kinematics::default(),
-            budget,
-            problem,
-            names: problem.names.clone(),
-        };
-        for Replacement { sides: [left, right], span } in &setting.replacements {
-            let (left, right) = (evaluator.value(left)?, evaluator.value(right)?);
-            let is_plain = [&left, &right]
-                .iter()
-                .all(|side| !side.has_fields() && side.parts.iter().all(|(_, poly)| !poly.has_matrix()));
-            let done = if is_plain {
-                evaluator.kinematics.equate(left.into_poly(), right.into_poly(), budget)
-            } else {
-                Err(ScalarFault::NotScalar)
-            };
-            done.map_err(|fault| match fault {
-                ScalarFault::NotScalar => Diagnostic::error(
-                    *span,
-                    "`where` replaces scalars, scalar products and vectors only",
-                    r"abbreviate a matrix with \newcommand",
-                )
-                .into(),
-                fault => Failure::scalar(fault, *span),
-            })?;
-        }
-        Ok(evaluator)
+    pub fn new(scope: Scope<'a>) -> Self {
+        let (kinematics, calls, divisors, index_is_row) = Default::default();
+        Self { scope, kinematics, calls, divisors, conjugates: false, coloured: false, index_is_row }
     }
 
     pub fn value(&mut self, expr: &Expr) -> Evaluated<Value> {
-        let budget = self.budget;
-        let product = |factors| Value::combine(factors, algebra::product, budget);
+        if self.scope.setting.fields.is_empty() || !expr.has_spinors() {
+            return self.matrix(expr);
+        }
+        let (budget, terms) = (self.scope.budget, threads(&mut self.scope, expr.clone())?);
+        let is_coloured =
+            |line: &Line| line.tips() != [Tip::Open; 2] && line.matrices.iter().any(Expr::has_colour_matrix);
+        self.coloured |= terms.iter().flat_map(|term| &term.lines).any(is_coloured);
+        Value::sum(terms.into_iter().map(|term| self.thread(term)), budget)
+    }
+
+    /// The value of an expression that must be a scalar, with the rules applied.
+    pub fn scalar(&mut self, expr: &Expr, span: Span) -> Evaluated<Poly> {
+        let value = self.value(expr)?;
+        let plain = value.is_plain().then(|| self.settled(value.into_poly(), span)).transpose()?;
+        match plain.filter(Poly::is_scalar) {
+            Some(scalar) => Ok(scalar),
+            None => refuse(
+                span,
+                "this must be a scalar, but holds a matrix, a field or ε",
+                r"write a function of a matrix out, as in \cos\alpha + i\gamma_5\sin\alpha",
+            ),
+        }
+    }
+
+    pub fn product(&self, factors: Vec<Value>) -> Result<Value, Overflow> {
+        let (clifford, budget) = (self.scope.clifford, self.scope.budget);
+        Value::combine(factors, |row| clifford.product(row, budget), budget)
+    }
+
+    /// The value of an expression in which spinors stand only inside denominators and functions.
+    fn matrix(&mut self, expr: &Expr) -> Evaluated<Value> {
+        let budget = self.scope.budget;
         Ok(match expr {
-            Expr::Number(number) => Poly::number(number.clone()).into(),
-            Expr::Symbol(number) => Poly::atom(Atom::derived_symbol(*number)).into(),
-            Expr::Metric([a, b], _) => Poly::metric(*a, *b).into(),
-            Expr::Gamma5 => Poly::matrix(Basis::Pseudo, &[]).into(),
-            Expr::Projector(chirality) => {
-                let sign = if *chirality == Chirality::Left { -1 } else { 1 };
-                let parts = [Poly::one(), Poly::matrix(Basis::Pseudo, &[]).scaled(&Number::integer(sign))];
-                Poly::sum(parts, budget)?.scaled(&Number::new(1, 0, 2)).into()
+            Expr::Negated(inner) => self.matrix(inner)?.negated(),
+            Expr::Sum(terms) => Value::sum(terms.iter().map(|term| self.matrix(term)), budget)?,
+            Expr::Product(factors) => {
+                let factors = self.matrices(factors)?;
+                self.product(factors)?
             }
-            Expr::Sigma(slots) => Poly::matrix(Basis::Tensor, slots).into(),
-            Expr::Gamma(slots, _) if slots.len() == 1 => Poly::matrix(Basis::Vector, slots).into(),
-            Expr::Gamma(slots, _) if slots.len() > 4 => Value::default(),
-            Expr::Gamma(slots, _) => {
-                let orders = algebra::permutations(slots.len());
-                let term = |(order, sign): &(Vec<usize>, i32)| {
-                    let weight = Expr::Number(Number::new((*sign).into(), 0, orders.len() as i64));
-                    Expr::Product(order.iter().map(|&at| Expr::gamma(slots[at])).chain([weight]).collect())
-                };
-                self.value(&Expr::Sum(orders.iter().map(term).collect()))?
+            Expr::Trace(inner) => {
+                let in_colour = self.scope.setting.colours.is_some() && inner.has_colour_matrix();
+                self.trace(inner, !in_colour || inner.dirac_sides() != [false; 2], in_colour)?
             }
-            Expr::Product(factors)
-                if let [Expr::Spinor(row), inner @ .., Expr::Spinor(column)] = &factors[..] =>
-            {
-                let inner = product(self.values(inner)?)?;
-                let fields = &self.problem.setting.fields;
-                let barred = number_in(&mut self.names.barred, &fields[row.field].labels[1]);
-                let field = number_in(&mut self.names.fields, &fields[column.field].labels[0]);
-                inner.closed(Bilinear { barred, field }, budget)?
-            }
-            Expr::Epsilon(slots) => {
-                Poly::epsilon(Number::integer(self.conventions.epsilon_factor()), *slots).into()
-            }
-            Expr::Negated(inner) => self.value(inner)?.negated(),
-            Expr::Sum(terms) => Value::sum(terms.iter().map(|term| self.value(term)), budget)?,
-            Expr::Product(factors) => product(self.values(factors)?)?,
-            Expr::Trace(inner) => match inner.as_ref() {
-                Expr::Product(factors) if !matches!(factors.first(), Some(Expr::Spinor(_))) => {
-                    Value::combine(self.values(factors)?, algebra::trace, budget)?
-                }
-                Expr::Sum(terms) => Value::sum(
-                    terms.iter().map(|term| self.value(&Expr::Trace(Box::new(term.clone())))),
-                    budget,
-                )?,
-                Expr::Negated(term) => self.value(&Expr::Trace(term.clone()))?.negated(),
-                other => Value::combine(vec![self.value(other)?], algebra::trace, budget)?,
-            },
             Expr::Commutator(pair, sign) => {
-                let forward = self.values(&pair[..])?;
-                let backward = product(forward.iter().rev().cloned().collect())?;
-                Value::sum(
-                    [product(forward), Ok(if *sign < 0 { backward.negated() } else { backward })],
-                    budget,
-                )?
+                let forward = self.matrices(&pair[..])?;
+                self.commutator(forward, *sign)?
             }
             Expr::Square(vector) => {
-                let vector = self.value(vector)?;
-                product(vec![vector.clone(), vector])?
+                let vector = self.matrix(vector)?;
+                self.product(vec![vector.clone(), vector])?
             }
             Expr::Power(base, exponent @ 0.., _) => {
                 let base = self.value(base)?;
                 self.power(base, exponent.unsigned_abs())?
             }
-            Expr::Power(base, exponent, span) => {
-                let mut inverses = Vec::new();
-                for (factor, times) in self.denominator_factors(base)? {
-                    let inverse = self.invert(factor).map_err(|fault| Failure::scalar(fault, *span))?;
-                    inverses.push(self.power(inverse.into(), times.saturating_mul(exponent.unsigned_abs()))?);
+            Expr::Power(base, exponent, span) => self.inverse(base, exponent.unsigned_abs(), *span)?,
+            Expr::Quotient(pair, span) => {
+                let factors = vec![self.value(&pair[0])?, self.inverse(&pair[1], 1, *span)?];
+                let commutator = self.commutator(factors.clone(), -1)?;
+                if !commutator.is_plain() || !self.settled(commutator.into_poly(), *span)?.is_zero() {
+                    let hint =
+                        r"say on which side the inverse stands, as in \slashed{k}\frac{1}{\slashed{p}-m}";
+                    return refuse(
+                        *span,
+                        "the matrices above and below this fraction bar do not commute",
+                        hint,
+                    );
                 }
-                product(inverses)?
+                self.product(factors)?
             }
-            _ => {
-                return Err(Diagnostic::error(Span::NOWHERE, "this cannot be computed", "write it out").into());
+            Expr::Call(call) => {
+                let argument = self.scalar(&call.argument, call.span)?;
+                self.calls.value(call, argument, &mut self.kinematics, budget)?.into()
             }
+            Expr::Colour(factor) => {
+                Value::part(Key { colour: Colour::of(*factor), ..Key::default() }, Poly::one())
+            }
+            // Only the transposes of generators are left.
+            Expr::Conjugate(_, generator, _) => self.matrix(generator)?.flat_map(budget, |key, poly| {
+                Ok::<_, Overflow>(Value::part(Key { colour: key.colour.transposed(0), ..key }, poly))
+            })?,
+            _ => match leaf(&mut self.scope, expr)? {
+                Some(poly) => poly.into(),
+                None => {
+                    return refuse(
+                        Span::NOWHERE,
+                        "a spinor or a sum over spins cannot stand here",
+                        "write it out",
+                    );
+                }
+            },
         })
     }
 
-    fn values(&mut self, exprs: &[Expr]) -> Evaluated<Vec<Value>> {
+    fn matrices(&mut self, exprs: &[Expr]) -> Evaluated<Vec<Value>> {
         let mut held = 0;
         let within_budget = |expr| {
-            let value = self.value(expr)?;
+            let value = self.matrix(expr)?;
             held += value.term_count();
-            self.budget.allow_terms(held / 2)?;
+            self.scope.budget.allow_terms(held / 2)?;
             Ok(value)
         };
         exprs.iter().map(within_budget).collect()
+    }
+
+    fn commutator(&self, forward: Vec<Value>, sign: i32) -> Result<Value, Overflow> {
+        let backward = self.product(forward.iter().rev().cloned().collect())?.scaled(&Number::integer(sign));
+        Value::sum([self.product(forward), Ok(backward)], self.scope.budget)
+    }
+
+    /// The trace is linear, and its fast routes want to see each product's factors.
+    fn trace(&mut self, inner: &Expr, in_dirac: bool, in_colour: bool) -> Evaluated<Value> {
+        let (clifford, budget) = (self.scope.clifford, self.scope.budget);
+        let factors = match inner {
+            Expr::Sum(terms) => {
+                return Value::sum(terms.iter().map(|term| self.trace(term, in_dirac, in_colour)), budget);
+            }
+            Expr::Negated(term) => return Ok(self.trace(term, in_dirac, in_colour)?.negated()),
+            Expr::Product(factors) => self.matrices(factors)?,
+            other => vec![self.matrix(other)?],
+        };
+        let value = if in_dirac {
+            Value::combine(factors, |row| clifford.trace(row, budget), budget)?
+        } else {
+            self.product(factors)?
+        };
+        if !in_colour {
+            return Ok(value);
+        }
+        value.flat_map(budget, |key, poly| Ok(Value::part(Key { colour: key.colour.traced(), ..key }, poly)))
     }
 
     fn power(&self, base: Value, exponent: u32) -> Result<Value, Overflow> {
@@ -227,19 +175,38 @@ impl<'a> Evaluator<'a> {
         if u64::from(base.highest_power().max(1)) * u64::from(exponent) > limits::EXPONENT.into() {
             return Err(Overflow::Exponent);
         }
-        if base.has_fields() {
-            return (0..exponent).try_fold(Poly::one().into(), |result, _| {
-                Value::combine(vec![result, base.clone()], algebra::product, self.budget)
-            });
+        if !base.is_plain() {
+            return (0..exponent)
+                .try_fold(Poly::one().into(), |result, _| self.product(vec![result, base.clone()]));
         }
-        Ok(algebra::power(&base.into_poly(), exponent, self.budget)?.into())
+        Ok(self.scope.clifford.power(&base.into_poly(), exponent, self.scope.budget)?.into())
+    }
+
+    fn inverse(&mut self, base: &Expr, exponent: u32, span: Span) -> Evaluated<Value> {
+        let mut factors = self.denominator_factors(base)?;
+        // A rule on a power may make a product simpler than its factors, as (E + m)(E − m).
+        if self.kinematics.hides_zeros() && factors.len() > 1 && factors.iter().all(|(own, _)| own.is_plain())
+        {
+            let longest = factors.iter().map(|(own, _)| own.term_count()).max().unwrap_or(0);
+            let whole = self.value(base)?;
+            let whole = self.settled(whole.into_poly(), span)?;
+            if whole.terms.len() < longest {
+                factors = vec![(whole.into(), 1)];
+            }
+        }
+        let mut inverses = Vec::new();
+        for (factor, times) in factors {
+            let inverse = self.invert(factor, span)?;
+            inverses.push(self.power(inverse.into(), times.saturating_mul(exponent))?);
+        }
+        Ok(self.product(inverses)?)
     }
 
     /// Keeps a denominator in the factors that the author wrote, each with its multiplicity,
     /// as long as each is a scalar by itself.
     fn denominator_factors(&mut self, expr: &Expr) -> Evaluated<Vec<(Value, u32)>> {
         let (factors, times) = match expr {
-            Expr::Product(factors) => (factors.as_slice(), 1),
+            Expr::Product(factors) if !expr.has_spinors() => (factors.as_slice(), 1),
             Expr::Power(base, exponent @ 1.., _) => (std::slice::from_ref(&**base), exponent.unsigned_abs()),
             _ => return Ok(vec![(self.value(expr)?, 1)]),
         };
@@ -247,25 +214,136 @@ impl<'a> Evaluator<'a> {
         for factor in factors {
             found.extend(self.denominator_factors(factor)?);
         }
-        if !found
-            .iter()
-            .all(|(value, _)| !value.has_fields() && value.parts.iter().all(|(_, poly)| poly.is_scalar()))
+        if found.len() > 1
+            && !found
+                .iter()
+                .all(|(value, _)| value.is_plain() && value.monomials().all(|own| own.is_scalar()))
         {
             let powers =
                 found.into_iter().map(|(value, times)| self.power(value, times)).collect::<Result<_, _>>()?;
-            return Ok(vec![(self.power(Value::combine(powers, algebra::product, self.budget)?, times)?, 1)]);
+            return Ok(vec![(self.power(self.product(powers)?, times)?, 1)]);
         }
         Ok(found.into_iter().map(|(value, own)| (value, own.saturating_mul(times))).collect())
     }
 
-    fn invert(&mut self, value: Value) -> Result<Poly, ScalarFault> {
-        if value.has_fields() {
-            return Err(ScalarFault::NotScalar);
+    /// With the rules applied, and without hidden zeros.
+    fn settled(&mut self, poly: Poly, span: Span) -> Evaluated<Poly> {
+        let (budget, key) = (self.scope.budget, Key::default());
+        let poly = Relations::new(&key, &self.kinematics, budget).drop_zeros(poly)?;
+        let poly = self.kinematics.substitute(poly, budget).map_err(|fault| Failure::scalar(fault, span))?;
+        Ok(Relations::new(&key, &self.kinematics, budget).after_substitution().drop_zeros(poly)?)
+    }
+
+    fn invert(&mut self, value: Value, span: Span) -> Evaluated<Poly> {
+        let (budget, fault) = (self.scope.budget, |fault| Failure::scalar(fault, span));
+        let mut value = self.with_colour_reduced(value)?;
+        value.parts.retain(|(_, poly)| !poly.is_zero());
+        if value.parts.len() > 1
+            || value.parts.iter().any(|(key, _)| !key.pairing.is_empty() || !key.colour.is_unit())
+        {
+            return Err(fault(ScalarFault::NotScalar));
         }
-        let poly = Relations::new(&[], &self.kinematics, self.budget).drop_zeros(value.into_poly())?;
-        let poly = self.kinematics.substitute(poly, self.budget)?;
-        let poly =
-            Relations::new(&[], &self.kinematics, self.budget).after_substitution().drop_zeros(poly)?;
-        self.kinematics.invert(poly, self.budget)
+        let mut scalar = self.settled(value.parts.pop().unwrap_or_default().1, span)?;
+        let mut adjugate = None;
+        if scalar.has_matrix() {
+            let [matrix, product] =
+                self.scope.clifford.adjugate(&scalar, budget)?.ok_or(fault(ScalarFault::NotScalar))?;
+            (adjugate, scalar) = (Some(matrix), self.settled(product, span)?);
+            if scalar.is_zero() {
+                return refuse(
+                    span,
+                    "the matrix in this denominator has no inverse",
+                    "its determinant is zero, perhaps by `where` or `masses`",
+                );
+            }
+        }
+        self.divisors.push((scalar.clone(), span));
+        let inverse = self.kinematics.invert(scalar, budget).map_err(fault)?;
+        Ok(match adjugate {
+            Some(adjugate) => multiply(&adjugate, &inverse, budget)?,
+            None => inverse,
+        })
+    }
+
+    /// Over colour structures that are linearly independent.
+    pub fn with_colour_reduced(&self, value: Value) -> Result<Value, Overflow> {
+        match self.scope.colour_group() {
+            Some(group) if value.parts.iter().any(|(key, _)| key.colour != Colour::default()) => {
+                value.map_colours(|parts| crate::algebra::colour::reduce(parts, group, self.scope.budget))
+            }
+            _ => Ok(value),
+        }
+    }
+
+    fn thread(&mut self, mut term: Thread) -> Evaluated<Value> {
+        for line in &mut term.lines {
+            self.orient(line)?;
+        }
+        let mut factors = vec![Poly::number(Number::integer(term.sign(&self.scope))).into()];
+        factors.extend(self.matrices(&term.factors)?);
+        for Line { row, matrices, column } in term.lines {
+            let mut matrices = Expr::Product(matrices);
+            if self.conjugates {
+                matrices = cancel_frames(&mut self.scope, matrices)?;
+            }
+            let inner = self.matrix(&matrices)?;
+            factors.push(match [row, column] {
+                [Tip::Open, Tip::Open] => inner,
+                _ => inner.closed(
+                    Bilinear { barred: self.end(row, true), field: self.end(column, false) },
+                    self.coloured,
+                    self.scope.budget,
+                )?,
+            });
+        }
+        Ok(self.product(factors)?)
+    }
+
+    /// Turns a line round if that frees it of conjugate spinors, or gives its indices the sides
+    /// that they first had. An index that is still on the other side stands for a transpose.
+    fn orient(&mut self, line: &mut Line) -> Evaluated<()> {
+        let mut is_turned = |tip: Tip, is_row: bool| match tip {
+            Tip::Open => None,
+            Tip::Spinor { conjugated, .. } => Some(conjugated),
+            Tip::Index(index, _) => Some(*self.index_is_row.entry(index).or_insert(is_row) != is_row),
+        };
+        let mut turned = [is_turned(line.row, true), is_turned(line.column, false)];
+        if turned.contains(&Some(true)) {
+            self.scope.need_four_dimensions("a transposed or charge-conjugate spinor", Span::NOWHERE)?;
+            self.conjugates = true;
+        }
+        if turned == [Some(true); 2] {
+            line.transpose();
+            turned = [Some(false); 2];
+        }
+        for (tip, at) in [(&mut line.row, 0), (&mut line.column, 1)] {
+            if let (Tip::Index(field, span), Some(true)) = (*tip, turned[at]) {
+                *tip = Tip::Spinor { field, conjugated: true, written: 0, span };
+                line.matrices.insert(at * line.matrices.len(), inverse_charge());
+            }
+        }
+        Ok(())
+    }
+
+    /// Numbers an end by its name. An open end has an empty one, and an index only a subscript.
+    pub fn end(&mut self, tip: Tip, is_row: bool) -> End {
+        let (fields, names) = (&self.scope.setting.fields, &mut self.scope.names);
+        let (field, conjugated) = match tip {
+            Tip::Open => (fields.len(), false),
+            Tip::Index(field, _) => (field, false),
+            Tip::Spinor { field, conjugated, .. } => (field, conjugated),
+        };
+        let label = match fields.get(field) {
+            None => Label::default(),
+            Some(own) if own.kind == FieldKind::Index => {
+                Label { lower: own.labels[0].latex(), primes: conjugated.into(), ..Label::default() }
+            }
+            Some(own) => own.label(None, conjugated, is_row),
+        };
+        End {
+            number: number_in(if is_row { &mut names.barred } else { &mut names.fields }, &label),
+            spinor: 2 * field + usize::from(conjugated != is_row),
+            anticommutes: fields.get(field).is_some_and(|own| own.anticommutes),
+        }
     }
 }

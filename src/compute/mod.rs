@@ -1,10 +1,30 @@
-//! From an [`Expr`] and its [`Problem`] to a value.
+//! From an [`Expr`](crate::expr::Expr) and its [`Problem`](crate::expr::Problem) to a value.
 
+// Each module imports only from those below it in this list.
 mod compare;
-mod evaluate;
-mod fierz_order;
 mod reduce;
+
+mod fierz_order;
+mod present;
 mod reduced;
+mod setup;
+
+mod expand;
+mod spin_sums;
+
+mod tidy;
+mod waves;
+
+mod evaluate;
+
+mod calls;
+mod leaves;
+mod thread;
+
+mod conjugate;
+
+mod failure;
+mod scope;
 
 pub use compare::{Mismatch, Slip, compare};
 pub use reduce::{Goal, depends_on_epsilon, reduce};

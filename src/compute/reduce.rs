@@ -1,46 +1,25 @@
-//! Takes a program to its final value.
+//! Takes an expression to its final value.
 
-use super::evaluate::{Evaluated, Evaluator, Failure};
-use super::{Reduced, fierz_order};
-use crate::algebra::{self, Budget, IRREDUNDANT_TERMS, Overflow, Relations, Value};
+use std::borrow::Cow;
+
+use super::conjugate::{cancel_frames, inverse_charge};
+use super::evaluate::Evaluator;
+use super::expand::{expanded, needs_expanding};
+use super::failure::{Evaluated, Failure, refuse};
+use super::present::{ChiralFields, present};
+use super::thread::Tip;
+use super::tidy::Identities;
+use super::{fierz_order, reduced::Reduced, setup};
+use crate::algebra::{self, Bilinear, Budget, Clifford, IRREDUNDANT_TERMS, Key, Overflow, Value};
 use crate::diagnostic::Outcome;
-use crate::expr::{Expr, Problem};
+use crate::expr::{Expr, FieldKind, Problem};
 use crate::limits;
 use crate::options::Options;
+use crate::render::{Label, number_in};
 use crate::source::Span;
 
 /// A sum is where long hidden zeros come from, so its terms are searched further.
 const IRREDUNDANT_TERMS_OF_A_SUM: usize = 2 * IRREDUNDANT_TERMS;
-
-impl Evaluator<'_> {
-    pub(super) fn named(self, value: Value) -> Reduced {
-        let Self { kinematics, conventions, names, problem, .. } = self;
-        Reduced { value, kinematics, conventions, names, spelling: problem.spelling.clone() }
-    }
-
-    /// Applies the replacements and the choice of basis, and removes what is redundant.
-    pub(super) fn tidy(&mut self, value: Value, chiral: bool, most_terms: usize) -> Evaluated<Value> {
-        let budget = self.budget;
-        let mut value = value.canonical(budget)?;
-        if self.kinematics.has_rules() {
-            value = value.try_map(|pairing, poly| {
-                // A Gram determinant is no longer recognisable once its entries are replaced.
-                let poly = Relations::new(pairing, &self.kinematics, budget).drop_zeros(poly)?;
-                self.kinematics
-                    .substitute(poly, budget)
-                    .map_err(|fault| Failure::scalar(fault, Span::NOWHERE))
-            })?;
-        }
-        let value = value.try_map(|pairing, poly| {
-            let poly = if chiral { algebra::to_chiral(poly, pairing.len(), budget)? } else { poly };
-            algebra::resolve_components(poly, budget)
-        })?;
-        Ok(value.canonical(budget)?.try_map(|pairing, poly| {
-            let poly = self.kinematics.cancel(poly, budget)?;
-            Relations::new(pairing, &self.kinematics, budget).after_substitution().simplify(poly, most_terms)
-        })?)
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Goal {
@@ -53,33 +32,148 @@ pub fn reduce(problem: &Problem, expr: &Expr, goal: Goal, options: &Options) -> 
     final_value(problem, expr, goal, options).map_err(|failure| failure.into_diagnostic(options.max_terms))
 }
 
-fn final_value(problem: &Problem, expr: &Expr, goal: Goal, options: &Options) -> Evaluated<Reduced> {
+fn final_value(problem: &Problem, typed: &Expr, goal: Goal, options: &Options) -> Evaluated<Reduced> {
     let budget = Budget::new(options.max_terms);
-    let mut evaluator = Evaluator::new(problem, &budget)?;
-    let (conventions, mut value) = (evaluator.conventions, evaluator.value(expr)?);
-    if let Goal::Fierz(span) = goal {
-        let rearranged = value.parts.into_iter().map(|(pairing, poly)| {
-            let order = fierz_order::order(&pairing, options.order.as_deref(), &evaluator.names, span)?;
-            Ok::<_, Failure>(algebra::rearrange(&pairing, poly, &order, conventions, &budget)?)
-        });
-        value = Value::sum(rearranged, &budget)?;
+    let mut evaluator = setup::evaluator(problem, &[typed], None, &budget)?;
+    let (mut expr, mut charge_side) = (Cow::Borrowed(typed), None);
+    if needs_expanding(typed) {
+        let written_out = expanded(&mut evaluator, typed.clone())?;
+        let (rest, side) = without_outer_charge(&mut evaluator, written_out)?;
+        (expr, charge_side) = (Cow::Owned(rest), side);
     }
-    if value.parts.len() > 1 {
-        let alike = algebra::pair_alike(value.clone().canonical(&budget)?, conventions, &budget)?;
-        if alike.parts.len() < value.parts.len() && evaluator.tidy(alike, false, 0)?.is_zero() {
+    let mut value = evaluator.value(&expr)?;
+    evaluator.check_divisors()?;
+    check_shape(&evaluator, &value)?;
+    if let Goal::Fierz(span) = goal {
+        evaluator.scope.need_four_dimensions("a Fierz rearrangement", span)?;
+        value = value.flat_map(&budget, |key, poly| {
+            let order =
+                fierz_order::order(&key.pairing, options.order.as_deref(), &evaluator.scope.names, span)?;
+            Ok::<_, Failure>(algebra::rearrange(key, poly, &order, &budget)?)
+        })?;
+    }
+    if value.parts.len() > 1 && value.has_fields() {
+        let alike = evaluator.paired_alike(value.clone())?;
+        if alike.parts.len() < value.parts.len() && evaluator.vanishes(alike, Identities::Fierz)? {
             value = Value::default();
         }
     }
+    if evaluator.conjugates && value.has_fields() {
+        value = algebra::turn_alike(value, &budget)?;
+    }
     let most_terms =
-        if matches!(expr, Expr::Sum(_)) { IRREDUNDANT_TERMS_OF_A_SUM } else { IRREDUNDANT_TERMS };
-    let value = evaluator.tidy(value, options.chiral, most_terms)?;
-    if value.term_count() > options.max_terms {
+        if matches!(typed, Expr::Sum(_)) { IRREDUNDANT_TERMS_OF_A_SUM } else { IRREDUNDANT_TERMS };
+    let mut reduced = finished(&mut evaluator, problem, value, &[typed], most_terms, options)?;
+    let is_transposed_index = |label: &Label| label.head.is_empty() && label.primes > 0;
+    let mut lines =
+        reduced.value.parts.iter().filter(|(_, poly)| !poly.is_zero()).flat_map(|(key, _)| &key.pairing);
+    if lines.any(|line| {
+        is_transposed_index(&reduced.names.barred[line.barred.number])
+            || is_transposed_index(&reduced.names.fields[line.field.number])
+    }) {
+        return refuse(
+            Span::NOWHERE,
+            "a spinor index is a row in one place and a column in another",
+            r"\diraccheck can prove such an equation, but the result has no form without C",
+        );
+    }
+    if let Some(side) = charge_side {
+        put_charge_back(&mut evaluator, &mut reduced, side)?;
+    }
+    if reduced.term_count() > options.max_terms {
         return Err(Overflow::Terms.into());
     }
-    if u32::from(value.highest_power()) > limits::EXPONENT {
+    if u32::from(reduced.value.highest_power()) > limits::EXPONENT {
         return Err(Overflow::Exponent.into());
     }
-    Ok(evaluator.named(value))
+    Ok(reduced)
+}
+
+/// A value of the expressions `typed`, ready to be printed. This takes the evaluator's names.
+pub fn finished(
+    evaluator: &mut Evaluator,
+    problem: &Problem,
+    value: Value,
+    typed: &[&Expr],
+    most_terms: usize,
+    options: &Options,
+) -> Evaluated<Reduced> {
+    let chiral = ChiralFields::of(evaluator, typed);
+    let is_four = evaluator.scope.clifford == Clifford::Four;
+    let value =
+        evaluator.tidy(value, &|key, poly| chiral.lines(options.chiral && is_four, key, poly), most_terms)?;
+    let value = present(evaluator, value, &chiral)?;
+    Ok(Reduced {
+        value,
+        kinematics: std::mem::take(&mut evaluator.kinematics),
+        conventions: evaluator.scope.conventions.clone(),
+        clifford: evaluator.scope.clifford,
+        names: std::mem::take(&mut evaluator.scope.names),
+        spelling: problem.spelling.clone(),
+    })
+}
+
+/// Refuses a sum of things that cannot be added, such as a spinor and a matrix.
+pub fn check_shape(evaluator: &Evaluator, value: &Value) -> Evaluated<()> {
+    let fields = &evaluator.scope.setting.fields;
+    let shape = |key: &Key| {
+        let ends =
+            || key.pairing.iter().flat_map(|line| [(line.barred.spinor / 2, 1), (line.field.spinor / 2, -1)]);
+        let excess: i32 = ends().filter(|(field, _)| *field == fields.len()).map(|(_, side)| side).sum();
+        let mut indices: Vec<usize> = ends()
+            .map(|(field, _)| field)
+            .filter(|&field| fields.get(field).is_some_and(|own| own.kind == FieldKind::Index))
+            .collect();
+        indices.sort_unstable();
+        (excess, indices)
+    };
+    let mut shapes = value.parts.iter().filter(|(_, poly)| !poly.is_zero()).map(|(key, _)| shape(key));
+    match shapes.next().and_then(|first| Some((shapes.find(|own| *own != first)?, first))) {
+        Some((own, first)) if own.0 != first.0 => refuse(
+            Span::NOWHERE,
+            "a spinor stands outside a bilinear in some terms only",
+            "every term and side must be the same kind of thing: a number or a matrix, a spinor, or a barred spinor",
+        ),
+        Some(_) => refuse(
+            Span::NOWHERE,
+            "the terms differ in their free spinor indices",
+            "every term and side needs the same ones",
+        ),
+        None => Ok(()),
+    }
+}
+
+/// Takes out a C with which every term of a matrix starts (side 0) or ends (side 1), since
+/// multiplied out it would leave components.
+fn without_outer_charge(evaluator: &mut Evaluator, expr: Expr) -> Evaluated<(Expr, Option<usize>)> {
+    let has_charge = |expr: &Expr| expr.any(&|own| matches!(own, Expr::Charge(_)));
+    for side in (0..2).filter(|_| has_charge(&expr) && !expr.has_spinors() && expr.dirac_sides() == [true; 2])
+    {
+        let mut factors = vec![inverse_charge(), expr.clone()];
+        factors.rotate_left(side);
+        let rest = cancel_frames(&mut evaluator.scope, Expr::Product(factors))?;
+        if !has_charge(&rest) {
+            return Ok((rest, Some(side)));
+        }
+    }
+    Ok((expr, None))
+}
+
+/// The matrix becomes a line, one of whose open ends is called C.
+fn put_charge_back(evaluator: &mut Evaluator, reduced: &mut Reduced, side: usize) -> Evaluated<()> {
+    std::mem::swap(&mut evaluator.scope.names, &mut reduced.names);
+    let mut line =
+        Bilinear { barred: evaluator.end(Tip::Open, true), field: evaluator.end(Tip::Open, false) };
+    std::mem::swap(&mut evaluator.scope.names, &mut reduced.names);
+    let (end, names) = if side == 0 {
+        (&mut line.barred, &mut reduced.names.barred)
+    } else {
+        (&mut line.field, &mut reduced.names.fields)
+    };
+    end.number = number_in(names, &Label { head: "C".into(), ..Label::default() });
+    let coloured = reduced.value.parts.iter().any(|(key, _)| key.colour.has_matrix());
+    reduced.value = std::mem::take(&mut reduced.value).closed(line, coloured, evaluator.scope.budget)?;
+    Ok(())
 }
 
 /// Whether the other sign of ε would print another result. If the input has a definite
@@ -91,9 +185,14 @@ pub fn depends_on_epsilon(
     options: &Options,
     reduced: &Reduced,
 ) -> Outcome<bool> {
-    if let Some(odd) = expr.is_odd_in_epsilon() {
-        let mut monomials = reduced.value.parts.iter().flat_map(|(_, poly)| poly.monomials());
-        return Ok(monomials.any(|monomial| monomial.epsilon.is_some() != odd));
+    let replaces_epsilon = problem
+        .setting
+        .replacements
+        .iter()
+        .flat_map(|own| &own.sides)
+        .any(|side| side.is_odd_in_epsilon() != Some(false));
+    if let Some(odd) = expr.is_odd_in_epsilon().filter(|_| !replaces_epsilon) {
+        return Ok(reduced.value.monomials().any(|monomial| monomial.epsilon.is_some() != odd));
     }
     let mut other = problem.clone();
     other.setting.epsilon0123 =

@@ -1,14 +1,15 @@
 //! A final value: how it is ordered and typeset, and what the library can ask of it.
 
-use super::evaluate::Failure;
+use super::failure::Failure;
 use crate::algebra::{
-    self, AtomKind, Bilinear, Budget, Conventions, IRREDUNDANT_TERMS, Kinematics, Monomial, Number, Poly,
-    Relations, SIGNATURE, Slot, SlotKind, Term, Value,
+    self, AtomKind, Budget, Clifford, Conventions, IRREDUNDANT_TERMS, Key, Kinematics, Monomial, Number,
+    Poly, Relations, Slot, SlotKind, Term, Value,
 };
 use crate::diagnostic::Outcome;
 use crate::limits;
 use crate::options::Options;
-use crate::render::{self, Appearance, Label, Names, Spelling, Style, Typeset, number_in};
+use crate::render::{self, Appearance, Label, Names, Spelling, Style, Typeset, number_in, wedges};
+use crate::rope::Rope;
 use crate::syntax::Height;
 
 /// Nobody reads a longer result in order, and sorting would take longer than computing it.
@@ -17,10 +18,11 @@ const SORTED_TERMS: usize = 2_000;
 /// A final value with all that it takes to print it.
 #[derive(Clone, Debug)]
 pub struct Reduced {
-    /// With the stored sign of ε.
+    /// In the stored conventions.
     pub(super) value: Value,
     pub(super) kinematics: Kinematics,
     pub(super) conventions: Conventions,
+    pub(super) clifford: Clifford,
     pub(super) names: Names,
     pub(super) spelling: Spelling,
 }
@@ -30,40 +32,71 @@ impl Reduced {
         self.value.term_count()
     }
 
-    /// The sign between a stored monomial and the printed one: the author's ε, and each
-    /// spatial component that the author writes below.
-    fn printed_sign(&self, monomial: &Monomial) -> i32 {
-        let sign = |slot: Slot| match slot.kind() {
-            SlotKind::Component(axis) if self.names.components[axis] == Some(Height::Lower) => {
-                SIGNATURE[axis]
-            }
-            _ => 1,
+    /// The printed monomial as a multiple of the stored one: by the author's conventions, and by
+    /// each component and spatial index that the author writes below.
+    fn printed_factor(&self, monomial: &Monomial) -> Number {
+        let (conventions, signature) = (&self.conventions, self.conventions.signature);
+        let of_slot = |slot: Slot| {
+            let sign = match slot.kind() {
+                SlotKind::Component(axis) if self.names.components[axis] == Some(Height::Lower) => {
+                    signature.diagonal(axis)
+                }
+                SlotKind::Index(number)
+                    if slot.is_spatial() && self.names.indices[number].1 == Height::Lower =>
+                {
+                    signature.diagonal(1)
+                }
+                _ => 1,
+            };
+            conventions.slot(slot).times(sign)
         };
-        let odd = monomial
-            .factors
-            .iter()
-            .filter(|factor| factor.power % 2 != 0)
-            .filter_map(|factor| factor.atom.slots());
-        let epsilon = monomial
+        let mut factor = monomial
             .epsilon
-            .map_or(1, |slots| self.conventions.epsilon_factor() * slots.map(sign).iter().product::<i32>());
-        odd.flatten().map(sign).product::<i32>() * epsilon
+            .into_iter()
+            .flatten()
+            .fold(conventions.matrices(monomial), |own, slot| &own * &of_slot(slot));
+        for (slots, power) in monomial.factors.iter().filter_map(|own| Some((own.atom.slots()?, own.power))) {
+            let own = match slots {
+                // An energy is always printed as p^0, and two spatial indices sit on Kronecker's δ.
+                [time, vector] if time == Slot::component(0) && vector.is_vector() => conventions.slot(time),
+                [a, b] if a.is_spatial() && b.is_spatial() => {
+                    (&conventions.slot(a) * &conventions.slot(b)).times(signature.diagonal(1))
+                }
+                [a, b] => &of_slot(a) * &of_slot(b),
+            };
+            factor = (0..power.rem_euclid(4)).fold(factor, |factor, _| &factor * &own);
+        }
+        factor
     }
 
-    fn apply_printed_signs(&self, poly: &mut Poly) {
-        if self.conventions.epsilon_factor() < 0 || self.names.components.contains(&Some(Height::Lower)) {
-            poly.terms.iter_mut().for_each(|term| {
-                term.coefficient = term.coefficient.times(self.printed_sign(&term.monomial))
-            });
+    /// Changes the coefficients from those of the stored monomials to those of the printed ones.
+    fn to_authors_conventions(&self, poly: &mut Poly) {
+        let has_axes = self.names.components.iter().any(Option::is_some)
+            || poly.monomials().take(1).flat_map(Monomial::slots).any(Slot::is_spatial);
+        if has_axes || !self.conventions.is_stored() {
+            for term in &mut poly.terms {
+                let factor = self.printed_factor(&term.monomial);
+                if factor != Number::ONE {
+                    term.coefficient = &term.coefficient * &factor.inverse().unwrap_or(Number::ONE);
+                }
+            }
         }
+    }
+
+    /// The whole value as LaTeX; `None` if it needs dummy indices.
+    pub(super) fn one_row(self, options: &Options) -> Option<String> {
+        let typeset = self.typeset(options).ok().filter(|typeset| typeset.dummies.is_empty())?;
+        let mut text = Rope::default();
+        typeset.write_terms(typeset.whole(), false, &[], &mut text);
+        Some(text.to_text())
     }
 
     pub fn typeset(mut self, options: &Options) -> Outcome<Typeset> {
         let budget = Budget::new(options.max_terms);
         let mut kinematics = std::mem::take(&mut self.kinematics);
-        kinematics.denominators_mut().for_each(|poly| self.apply_printed_signs(poly));
+        kinematics.denominators_mut().for_each(|poly| self.to_authors_conventions(poly));
         let value = std::mem::take(&mut self.value).try_map(|_, mut poly| {
-            self.apply_printed_signs(&mut poly);
+            self.to_authors_conventions(&mut poly);
             if !options.apply_symmetry {
                 poly = algebra::spell_out_antisymmetry(&poly, &budget)?;
             }
@@ -79,8 +112,14 @@ impl Reduced {
             metric: options.metric.clone().or(self.spelling.metric),
             ..self.spelling
         };
-        let look =
-            Appearance { names: &self.names, spelling: &spelling, style: options.style, mode: options.mode };
+        let look = Appearance {
+            names: &self.names,
+            spelling: &spelling,
+            style: options.style,
+            mode: options.mode,
+            signature: self.conventions.signature,
+            in_four_dimensions: self.clifford == Clifford::Four,
+        };
         let typeset = value.and_then(|value| render::typeset(&value, &kinematics, &look));
         typeset.map_err(|overflow| Failure::from(overflow).into_diagnostic(options.max_terms))
     }
@@ -107,7 +146,14 @@ impl Reduced {
         if heights.any(|(number, (own, theirs))| own != theirs && Slot::index(number).is_some_and(is_free)) {
             return Some(Number::ZERO);
         }
-        let own = self.value.parts.iter().filter(|(own, _)| own == pairing).flat_map(|(_, poly)| &poly.terms);
+        let numbers =
+            |key: &Key| key.pairing.clone().into_iter().map(|line| (line.barred.number, line.field.number));
+        let own = self
+            .value
+            .parts
+            .iter()
+            .filter(|(own, _)| numbers(own).eq(numbers(pairing)) && own.colour == pairing.colour)
+            .flat_map(|(_, poly)| &poly.terms);
         let found = own.into_iter().find(|term| term.monomial == wanted.monomial);
         wanted
             .coefficient
@@ -124,18 +170,22 @@ impl Reduced {
         let unlabelled = |list: &mut Vec<Label>, label: &Label| {
             number_in(list, &Label { lower: String::new(), ..label.clone() })
         };
-        for (pairing, _) in &mut self.value.parts {
+        for (Key { pairing, .. }, _) in &mut self.value.parts {
             let mut seen = Vec::new();
             for bilinear in pairing {
-                let (own_barred, own_field) = (&barred[bilinear.barred], &fields[bilinear.field]);
+                let (own_barred, own_field) =
+                    (&barred[bilinear.barred.number], &fields[bilinear.field.number]);
                 if own_barred.lower != own_field.lower || seen.contains(&&own_field.lower) {
                     return Ok(None);
                 }
                 seen.push(&own_field.lower);
-                *bilinear = Bilinear {
-                    barred: unlabelled(&mut self.names.barred, own_barred),
-                    field: unlabelled(&mut self.names.fields, own_field),
-                };
+                let numbers = [
+                    unlabelled(&mut self.names.barred, own_barred),
+                    unlabelled(&mut self.names.fields, own_field),
+                ];
+                for (end, number) in [&mut bilinear.barred, &mut bilinear.field].into_iter().zip(numbers) {
+                    (end.number, end.spinor) = (number, number);
+                }
             }
         }
         let budget = Budget::default();
@@ -159,6 +209,7 @@ fn group(poly: &mut Poly, style: Style) {
         (
             denominators.iter().map(|factor| (factor.atom, -factor.power)).collect::<Vec<_>>(),
             term.monomial.matrices,
+            wedges(&term.monomial),
         )
     };
     if !poly.terms.is_sorted_by_key(key) {
@@ -176,5 +227,5 @@ fn textbook_rank(monomial: &Monomial) -> impl Ord + use<> {
             _ => {}
         }
     }
-    (monomial.matrices, monomial.epsilon.is_some(), metrics, degree)
+    (monomial.matrices, wedges(monomial), monomial.epsilon.is_some(), metrics, degree)
 }

@@ -3,9 +3,10 @@
 use smol_str::SmolStr;
 
 use super::Expr;
-use crate::algebra::{Scheme, Signature, Slot};
+use crate::algebra::{Chirality, Scheme, Signature, Slot};
 use crate::render::{Label, Names, Spelling};
 use crate::source::Span;
+use crate::syntax::append;
 
 /// The numbered names of some expressions, and what is known about them.
 #[derive(Clone, Debug, Default)]
@@ -87,6 +88,26 @@ pub struct Field {
     pub chiral_labels: [Option<Label>; 2],
     pub anticommutes: bool,
     pub kind: FieldKind,
+}
+
+impl Field {
+    /// The name of this spinor as a column, or as a row if `barred`.
+    pub fn label(&self, chirality: Option<Chirality>, conjugated: bool, barred: bool) -> Label {
+        let mut label = self.labels[0].clone();
+        if let Some(chirality) = chirality {
+            append(&mut label.lower, if chirality == Chirality::Left { "L" } else { "R" });
+            label = self.chiral_labels[chirality as usize].clone().unwrap_or(label);
+        }
+        if conjugated {
+            append(&mut label.upper, "c");
+        }
+        match (barred, conjugated) {
+            (true, true) => Label::call(&format!(r"\overline{{{}}}", label.latex())),
+            (true, false) if chirality.is_none() => self.labels[1].clone(),
+            (true, false) => Label { accent: self.labels[1].accent.clone(), ..label },
+            (false, _) => label,
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -3,6 +3,7 @@
 mod coefficient;
 pub mod colour;
 mod echo;
+mod lines;
 mod names;
 mod rows;
 mod sum;
@@ -14,8 +15,10 @@ pub use coefficient::number_latex;
 pub use echo::echo;
 pub use names::{Label, Names, Spelling, number_in};
 pub use rows::{Break, LineTerms, Row, Stretch, Typeset};
-pub use sum::typeset;
+pub use sum::{typeset, wedges};
 pub use width::{Width, width};
+
+use crate::algebra::Signature;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Style {
@@ -42,4 +45,6 @@ pub struct Appearance<'a> {
     pub spelling: &'a Spelling,
     pub style: Style,
     pub mode: Mode,
+    pub signature: Signature,
+    pub in_four_dimensions: bool,
 }

@@ -88,11 +88,35 @@ impl Label {
         let looks_like_components = power >= 10 && vocabulary::index_count(&self.head).is_some();
         if power == 1 {
             self.latex()
+        } else if self.is_call && !self.head.ends_with('|') {
+            let name = [r"\sin", r"\cos", r"\tan", r"\ln", r"\log"]
+                .into_iter()
+                .find(|name| self.head.starts_with(name));
+            let mut latex = name.map_or_else(|| format!("({})", self.head), String::from);
+            push_script(&mut latex, Height::Upper, &power.to_string());
+            append(&mut latex, name.map_or("", |name| &self.head[name.len()..]));
+            latex
         } else if self.argument.is_none() && matches!(self.upper.as_str(), "" | "*") && !looks_like_components
         {
             self.with_index(Height::Upper, &power.to_string())
         } else {
             bracketed_power(&self.latex(), power)
+        }
+    }
+
+    /// Whether a factor after this would run into its argument, as in `\sin\theta`.
+    pub fn has_open_argument(&self) -> bool {
+        let is_named = [r"\sin", r"\cos", r"\tan", r"\ln", r"\log", r"\exp"]
+            .iter()
+            .any(|name| self.head.starts_with(name));
+        self.is_call && is_named && !self.head.ends_with([')', ']'])
+    }
+
+    /// With the accent of a part of space-time, over any of its own.
+    pub fn under(&self, accent: Option<&str>) -> Self {
+        match accent {
+            Some(accent) => Self { accent: Some(accent.into()), head: self.stem().into(), ..self.clone() },
+            None => self.clone(),
         }
     }
 
@@ -160,10 +184,6 @@ pub struct Spelling {
 impl Spelling {
     pub(super) fn imaginary(&self) -> &str {
         self.imaginary.as_deref().unwrap_or("i")
-    }
-
-    pub(super) fn metric(&self) -> &str {
-        self.metric.as_deref().unwrap_or(r"\eta")
     }
 
     pub(super) fn epsilon(&self) -> &str {

@@ -24,7 +24,8 @@ pub enum LineTerms {
     Unlimited,
 }
 
-/// The start of a term, where a row may begin. Every term but the first starts with ` + ` or ` - `.
+/// The start of a term, where a row may begin. Every term but the first starts with a
+/// blank and a sign.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Break {
     pub start: u32,
@@ -79,7 +80,7 @@ impl Typeset {
     }
 
     pub fn is_negative(&self) -> bool {
-        self.start().starts_with(b"-")
+        [&b"-"[..], br"\pm", br"\mp"].iter().any(|sign| self.start().starts_with(sign))
     }
 
     /// The first stretch, which for a single term is all.

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::term::{Piece, TermWriter};
 use super::{Appearance, Break, Stretch, Style, Typeset, Width};
-use crate::algebra::{Bilinear, Kinematics, Overflow, Term, Value};
+use crate::algebra::{Key, Kinematics, Matrices, Monomial, Overflow, Term, Value};
 use crate::{limits, parallel};
 
 /// A wider numerator moves out of its fraction, into brackets that can break across rows.
@@ -16,27 +16,36 @@ const STRETCH_TERMS: usize = 4096;
 /// Terms that are printed together: a group, or a part of one that needs no brackets.
 #[derive(Clone, Copy)]
 struct Run<'a> {
-    pairing: &'a [Bilinear],
+    key: &'a Key,
     terms: &'a [Term],
+}
+
+/// The rank of the antisymmetrised product on each line, as one number that sorts like them.
+#[inline]
+pub fn wedges(monomial: &Monomial) -> u64 {
+    let lines = if monomial.has_heads() { Matrices::LINES } else { 0 };
+    (0..lines).fold(0, |ranks, line| ranks << 8 | monomial.wedge(line).len() as u64)
 }
 
 /// The terms of `value` must be in printing order: those of one group side by side.
 pub fn typeset(value: &Value, kinematics: &Kinematics, look: &Appearance) -> Result<Typeset, Overflow> {
     let mut runs = Vec::new();
-    for (pairing, poly) in &value.parts {
+    for (key, poly) in &value.parts {
         let same_group = |a: &Term, b: &Term| match look.style {
-            Style::Factored => a.monomial.matrices == b.monomial.matrices,
+            Style::Factored => {
+                a.monomial.matrices == b.monomial.matrices && wedges(&a.monomial) == wedges(&b.monomial)
+            }
             Style::Compact | Style::Textbook => a.monomial.denominators() == b.monomial.denominators(),
         };
         for group in poly.terms.chunk_by(same_group) {
             let is_plain = match look.style {
-                Style::Factored => pairing.is_empty() && group[0].monomial.matrices.is_trivial(),
+                Style::Factored => key.is_plain() && !group[0].monomial.has_matrix(),
                 Style::Compact | Style::Textbook => group[0].monomial.denominators().is_empty(),
             };
             runs.extend(
                 group
                     .chunks(if is_plain { STRETCH_TERMS } else { group.len() })
-                    .map(|terms| Run { pairing, terms }),
+                    .map(|terms| Run { key, terms }),
             );
         }
     }
@@ -82,8 +91,8 @@ struct Sum<'a> {
 }
 
 impl<'a> Sum<'a> {
-    fn run(&mut self, Run { pairing, terms }: Run<'a>, style: Style) -> Result<(), Overflow> {
-        self.writer.start_pairing(pairing);
+    fn run(&mut self, Run { key, terms }: Run<'a>, style: Style) -> Result<(), Overflow> {
+        self.writer.start_part(key);
         if style == Style::Factored { self.times_matrix(terms) } else { self.over_denominator(terms) }
     }
 

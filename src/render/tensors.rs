@@ -1,9 +1,10 @@
-//! The part of a term that needs dummy indices: its ε, its matrices and their bilinears.
+//! The part of a term that needs dummy indices: its ε, its tensors and its matrices.
 
+use super::lines::PartText;
 use super::names::push_script;
 use super::rows::dummy;
-use super::{Appearance, Style};
-use crate::algebra::{Atom, Basis, Bilinear, Chirality, Monomial, Slot, SlotKind};
+use super::{Appearance, Label, Style};
+use crate::algebra::{Basis, Chirality, HeadKind, Monomial, Signature, Slot, SlotKind, Space};
 use crate::syntax::{Height, append, vocabulary};
 
 #[derive(Clone, Debug)]
@@ -12,13 +13,16 @@ pub struct Index {
     pub height: Height,
 }
 
-impl Index {
-    fn flipped(&self) -> Self {
-        Self { name: self.name.clone(), height: self.height.opposite() }
-    }
-}
-
 impl Appearance<'_> {
+    /// The height of an index's twin. In Euclidean space heights mean nothing.
+    pub(super) fn opposite(&self, height: Height) -> Height {
+        if self.signature == Signature::Euclidean { height } else { height.opposite() }
+    }
+
+    fn twin(&self, index: &Index) -> Index {
+        Index { name: index.name.clone(), height: self.opposite(index.height) }
+    }
+
     /// A free index or a component, at the author's height.
     pub(super) fn index(&self, slot: Slot) -> Option<Index> {
         match slot.kind() {
@@ -27,19 +31,44 @@ impl Appearance<'_> {
                 Some(Index { name: name.to_string(), height: *height })
             }
             SlotKind::Component(axis) => Some(Index {
-                name: axis.to_string(),
+                name: self.signature.digit(axis).to_string(),
                 height: self.names.components[axis].unwrap_or(Height::Upper),
             }),
             _ => None,
         }
     }
 
-    pub(super) fn metric(&self, a: Index, b: Index) -> String {
+    /// What marks a part of space-time.
+    fn accent(&self, space: Space) -> Option<&str> {
+        let [four, extra] =
+            self.spelling.parts.as_ref().map_or([r"\bar", r"\hat"], |parts| [&parts[0], &parts[1]]);
+        match space {
+            Space::Four if !self.in_four_dimensions => Some(four),
+            Space::Extra => Some(extra),
+            _ => None,
+        }
+    }
+
+    fn accented(&self, letter: &str, space: Space) -> String {
+        Label { head: letter.into(), ..Label::default() }.under(self.accent(space)).latex()
+    }
+
+    pub(super) fn vector(&self, number: usize, space: Space) -> Label {
+        self.names.vectors[number].under(self.accent(space))
+    }
+
+    pub(super) fn kronecker(&self, a: Index, b: Index) -> String {
+        tensor(r"\delta", &[a, b])
+    }
+
+    pub(super) fn metric(&self, a: Index, b: Index, space: Space) -> String {
+        let is_euclidean = self.signature == Signature::Euclidean;
         // δ^a_b would read as a colour or flavour δ.
-        if a.height == b.height
-            || [&a, &b].iter().all(|index| vocabulary::is_latin(index.name.get(..1).unwrap_or_default()))
-        {
-            return tensor(self.spelling.metric(), &[a, b]);
+        let is_latin =
+            [&a, &b].iter().all(|index| vocabulary::is_latin(index.name.get(..1).unwrap_or_default()));
+        if a.height == b.height || is_latin || self.accent(space).is_some() {
+            let usual = if is_euclidean && !is_latin { r"\delta" } else { r"\eta" };
+            return tensor(&self.accented(self.spelling.metric.as_deref().unwrap_or(usual), space), &[a, b]);
         }
         let mut latex = r"\delta".to_owned();
         for index in if a.height == Height::Upper { [a, b] } else { [b, a] } {
@@ -52,23 +81,32 @@ impl Appearance<'_> {
 /// Indices in their order, staggered where the height changes.
 fn tensor(head: &str, indices: &[Index]) -> String {
     let mut latex = head.to_owned();
+    let has_script = head.contains(['_', '^', '\'']);
     for (run, indices) in indices.chunk_by(|a, b| a.height == b.height).enumerate() {
         let mut names = String::new();
         indices.iter().for_each(|index| append(&mut names, &index.name));
-        latex.push_str(if run > 0 { "{}" } else { "" });
+        latex.push_str(if run > 0 || has_script { "{}" } else { "" });
         push_script(&mut latex, indices[0].height, &names);
     }
     latex
 }
 
-/// What fills an index of a basis matrix.
+/// What fills an index of a matrix or a tensor.
 enum Filling {
     Index(Index),
     Slash(usize),
 }
 
+/// A basis matrix, an antisymmetrised product or a tensor.
+struct Owner {
+    kind: Option<HeadKind>,
+    slots: Vec<Slot>,
+    /// The part of space-time that its accent confines it to.
+    space: Space,
+}
+
 pub struct Tensors {
-    /// ε, and the vectors and metrics that carry dummies.
+    /// ε, the tensors, and the vectors and metrics that carry dummies.
     pub coefficient: String,
     pub matrices: String,
     pub dummies: usize,
@@ -76,48 +114,75 @@ pub struct Tensors {
 
 struct Builder<'a> {
     look: &'a Appearance<'a>,
+    /// The basis matrix of each line, and then the heads.
+    owners: Vec<Owner>,
     fillings: Vec<(Slot, Filling)>,
     /// What follows ε.
     carriers: String,
     dummies: usize,
 }
 
-/// `links` are the monomial's metrics that hold an open slot.
-pub fn tensors(look: &Appearance, pairing: &[Bilinear], monomial: &Monomial, links: &[Atom]) -> Tensors {
-    let mut builder = Builder { look, fillings: Vec::new(), carriers: String::new(), dummies: 0 };
+/// `is_alone`: the term has nothing but its free matrix.
+pub fn tensors(look: &Appearance, part: Option<&PartText>, monomial: &Monomial, is_alone: bool) -> Tensors {
+    let lines = part.map_or(1, PartText::lines);
+    let matrix = |line| Owner {
+        kind: None,
+        slots: (0..monomial.matrices.on(line).rank()).map(|position| Slot::open(line, position)).collect(),
+        space: Space::Four,
+    };
+    let heads = monomial.heads().map(|(head, ports)| {
+        let slots: Vec<Slot> = ports.map(Slot::port).collect();
+        let mut spaces = slots.iter().map(|&slot| monomial.tie(slot).map_or(Space::Four, |(_, space)| space));
+        let shared = spaces.next().filter(|&first| spaces.all(|space| space == first));
+        let has_accent = matches!(head.kind(), HeadKind::Wedge(_)) && look.style != Style::Factored;
+        let is_in_epsilon = slots.iter().all(|&slot| monomial.tie(slot).is_none());
+        Owner {
+            kind: Some(head.kind()),
+            space: shared.filter(|_| has_accent && !is_in_epsilon).unwrap_or(Space::Whole),
+            slots,
+        }
+    });
+    let owners = (0..lines).map(matrix).chain(heads).collect();
+    let mut builder = Builder { look, owners, fillings: Vec::new(), carriers: String::new(), dummies: 0 };
     if look.style == Style::Factored {
-        for line in 0..=pairing.len() {
-            for position in 0..monomial.matrices.on(line).rank() {
-                let index = builder.dummy(Height::Upper);
-                builder.fillings.push((Slot::open(line, position), Filling::Index(index)));
-            }
+        let matrices = builder.owners.iter().filter(|owner| !matches!(owner.kind, Some(HeadKind::Tensor(_))));
+        for slot in matrices.flat_map(|owner| owner.slots.clone()).collect::<Vec<_>>() {
+            let index = builder.dummy(Height::Upper);
+            builder.fillings.push((slot, Filling::Index(index)));
         }
     }
     let mut coefficient = monomial.epsilon.map_or(String::new(), |slots| builder.epsilon(slots));
-    for [partner, open] in links.iter().filter_map(|atom| atom.slots()) {
-        builder.link(partner, open, monomial);
+    for atom in monomial.factors.iter().map(|factor| factor.atom) {
+        if let Some([partner, open]) = atom.slots().filter(|[_, last]| last.is_open()) {
+            builder.link(partner, open, atom.space());
+        }
     }
     append(&mut coefficient, &builder.carriers);
-    let mut matrices = String::new();
-    for (at, bilinear) in pairing.iter().enumerate() {
-        matrices.push('(');
-        let inside = builder.matrix(at + 1, monomial.matrices.on(at + 1), false);
-        for part in
-            [look.names.barred[bilinear.barred].latex(), inside, look.names.fields[bilinear.field].latex()]
-        {
-            append(&mut matrices, &part);
+    for owner in &builder.owners {
+        if let Some(HeadKind::Tensor(number)) = owner.kind {
+            append(&mut coefficient, &tensor(&look.names.tensors[number].latex(), &builder.indices(owner)));
         }
-        matrices.push(')');
     }
-    matrices +=
-        &builder.matrix(0, monomial.matrix(), monomial.factors.len() == 1 && monomial.epsilon.is_none());
+    let is_alone = is_alone && monomial.epsilon.is_none();
+    let mut matrices: Vec<String> = (0..lines)
+        .map(|line| builder.matrix(line, monomial.matrices.on(line), is_alone && line == 0))
+        .collect();
+    let matrices = match part {
+        Some(part) => part.around(&matrices),
+        None => matrices.remove(0),
+    };
     Tensors { coefficient, matrices, dummies: builder.dummies }
 }
 
 impl Builder<'_> {
     fn dummy(&mut self, height: Height) -> Index {
         self.dummies += 1;
+        let height = if self.look.signature == Signature::Euclidean { Height::Lower } else { height };
         Index { name: dummy(self.dummies - 1).into(), height }
+    }
+
+    fn owner(&self, slot: Slot) -> Option<&Owner> {
+        self.owners.iter().find(|owner| owner.slots.contains(&slot))
     }
 
     fn filling(&self, open: Slot) -> Option<&Filling> {
@@ -131,78 +196,93 @@ impl Builder<'_> {
         }
     }
 
+    fn indices(&self, owner: &Owner) -> Vec<Index> {
+        owner.slots.iter().filter_map(|&slot| self.index_of(slot)).collect()
+    }
+
     /// The index by which something refers to `slot`. A new dummy gets `height`, and its twin
-    /// goes to the vector or the matrix that `slot` stands for.
-    fn refer_to(&mut self, slot: Slot, height: Height) -> Index {
+    /// goes to the vector or the matrix that `slot` stands for; a vector is cut down to `space`.
+    fn refer_to(&mut self, slot: Slot, height: Height, space: Space) -> Index {
         if let Some(index) =
-            self.look.index(slot).or_else(|| self.index_of(slot).map(|index| index.flipped()))
+            self.look.index(slot).or_else(|| self.index_of(slot).map(|index| self.look.twin(&index)))
         {
             return index;
         }
         let index = self.dummy(height);
         match slot.kind() {
-            SlotKind::Vector(number) => self.carry(number, &index.flipped()),
-            _ => self.fillings.push((slot, Filling::Index(index.flipped()))),
+            SlotKind::Vector(number) => self.carry(number, &self.look.twin(&index), space),
+            _ => self.fillings.push((slot, Filling::Index(self.look.twin(&index)))),
         }
         index
     }
 
-    fn carry(&mut self, vector: usize, index: &Index) {
-        append(&mut self.carriers, &self.look.names.vectors[vector].with_index(index.height, &index.name));
+    fn carry(&mut self, vector: usize, index: &Index, space: Space) {
+        append(&mut self.carriers, &self.look.vector(vector, space).with_index(index.height, &index.name));
     }
 
     /// Dummies take the height of the free index before them, so that ε is not staggered.
     fn epsilon(&mut self, slots: [Slot; 4]) -> String {
         let mut height = Height::Lower;
         let indices = slots.map(|slot| {
-            let index = self.refer_to(slot, height);
+            let index = self.refer_to(slot, height, Space::Whole);
             height = index.height;
             index
         });
         tensor(self.look.spelling.epsilon(), &indices)
     }
 
-    /// Writes out the metric between `partner` and a matrix index.
-    fn link(&mut self, partner: Slot, open: Slot, monomial: &Monomial) {
-        let SlotKind::Open { line, position } = open.kind() else { return };
+    /// Writes out the metric in `space` between `partner` and an index of a matrix or a tensor.
+    fn link(&mut self, partner: Slot, open: Slot, space: Space) {
+        let Some(owner) = self.owner(open) else { return };
+        let is_implied = self.look.in_four_dimensions
+            || [open, partner].iter().any(|&end| self.owner(end).is_some_and(|own| own.space == space));
+        let shown = if is_implied { Space::Whole } else { space };
+        let is_lone_gamma = owner.slots.len() == 1 && !matches!(owner.kind, Some(HeadKind::Tensor(_)));
+        let beside = owner.slots.iter().rev().find_map(|&slot| self.index_of(slot)).map(|index| index.height);
+        let height = beside.unwrap_or(if partner.is_open() { Height::Lower } else { Height::Upper });
+        if shown != Space::Whole && !partner.is_vector() && self.filling(open).is_none() {
+            let index = self.dummy(height);
+            self.fillings.push((open, Filling::Index(index)));
+        }
         match (self.index_of(open), partner.kind()) {
-            (Some(own), SlotKind::Vector(number)) => self.carry(number, &own.flipped()),
+            (Some(own), SlotKind::Vector(number)) => self.carry(number, &self.look.twin(&own), shown),
             (Some(own), _) => {
-                let index = self.refer_to(partner, Height::Lower);
-                self.carriers += &self.look.metric(index, own.flipped());
+                let index = self.refer_to(partner, Height::Lower, Space::Whole);
+                append(&mut self.carriers, &self.look.metric(index, self.look.twin(&own), shown));
             }
-            (None, SlotKind::Vector(number)) if monomial.matrices.on(line).rank() == 1 => {
+            (None, SlotKind::Vector(number)) if is_lone_gamma => {
                 self.fillings.push((open, Filling::Slash(number)))
             }
-            (None, kind) => {
-                let beside = self.index_of(Slot::open(line, 1 - position)).map(|index| index.height);
-                let usual = if matches!(kind, SlotKind::Open { .. }) { Height::Lower } else { Height::Upper };
-                let index = self.refer_to(partner, beside.unwrap_or(usual));
+            (None, _) => {
+                let index = self.refer_to(partner, height, shown);
                 self.fillings.push((open, Filling::Index(index)));
             }
         }
     }
 
-    fn matrix(&self, line: usize, basis: Basis, alone: bool) -> String {
+    fn matrix(&self, line: usize, basis: Basis, is_alone: bool) -> String {
         let spelling = self.look.spelling;
         let mut latex = if matches!(basis, Basis::Axial | Basis::Pseudo) {
             spelling.gamma5().to_owned()
         } else {
             String::new()
         };
-        let indices: Vec<Index> =
-            (0..basis.rank()).filter_map(|position| self.index_of(Slot::open(line, position))).collect();
-        if let Some(&Filling::Slash(number)) = self.filling(Slot::open(line, 0)) {
-            let vector = &self.look.names.vectors[number];
-            let mut dotted = r"\gamma\cdot".to_owned();
-            append(&mut dotted, &vector.latex());
-            latex += &match &spelling.slash {
-                Some(token) => vector.slashed(token),
-                None if alone && basis == Basis::Vector => dotted,
-                None => format!("({dotted})"),
-            };
-        } else if !indices.is_empty() {
-            latex += &tensor(if indices.len() == 1 { r"\gamma" } else { r"\sigma" }, &indices);
+        let wedge = self.owners.iter().find(|owner| owner.kind == Some(HeadKind::Wedge(line)));
+        for owner in [&self.owners[line]].into_iter().chain(wedge).filter(|owner| !owner.slots.is_empty()) {
+            if let Some(&Filling::Slash(number)) = self.filling(owner.slots[0]) {
+                let vector = self.look.vector(number, owner.space);
+                let mut dotted = r"\gamma\cdot".to_owned();
+                append(&mut dotted, &vector.latex());
+                latex += &match &spelling.slash {
+                    Some(token) => vector.slashed(token),
+                    None if is_alone && latex.is_empty() && basis.chirality().is_none() => dotted,
+                    None => format!("({dotted})"),
+                };
+            } else {
+                let letter =
+                    if owner.kind.is_none() && owner.slots.len() == 2 { r"\sigma" } else { r"\gamma" };
+                latex += &tensor(&self.look.accented(letter, owner.space), &self.indices(owner));
+            }
         }
         if let Some(chirality) = basis.chirality() {
             append(&mut latex, if chirality == Chirality::Left { "P_L" } else { "P_R" });

@@ -5,17 +5,19 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::coefficient::Coefficient;
+use super::lines::PartText;
 use super::names::bracketed_power;
 use super::rows::dummy;
 use super::tensors::{Index, tensors};
 use super::{Appearance, Style, Width, width};
 use crate::algebra::{
-    Atom, AtomKind, Bilinear, DIMENSION, Factor, Kinematics, Matrices, Monomial, Number, Slot, SlotKind, Term,
+    Atom, AtomKind, DIMENSION, Factor, Key, Kinematics, Matrices, Monomial, Number, Signature, Slot,
+    SlotKind, Term,
 };
 use crate::syntax::{Height, append};
 
 /// Dummies from here on belong to one scalar each, such as η^{1ω}p_ω.
-const FIRST_SCALAR_DUMMY: usize = 64;
+const FIRST_SCALAR_DUMMY: usize = 1024;
 
 #[derive(Clone, Debug, Default)]
 pub struct Piece {
@@ -40,10 +42,14 @@ impl Piece {
 enum Role {
     Below,
     Symbol,
+    /// A function whose argument has no brackets.
+    Call,
     Product,
     Metric,
     /// Holds an index of a matrix, and is written with it.
     Link,
+    /// ±, which takes the place of the sign.
+    Sign,
 }
 
 struct FactorPieces {
@@ -52,13 +58,14 @@ struct FactorPieces {
     forms: [Piece; 2],
 }
 
-/// ε, the matrices, the metrics that hold their indices, and whether those are the whole term.
-type TensorKey = (Option<[Slot; 4]>, Matrices, SmallVec<[Atom; 8]>, bool);
+/// ε, the matrices, the heads and the metrics that hold their indices, and whether those are the whole term.
+type TensorKey = (Option<[Slot; 4]>, Matrices, SmallVec<[Factor; 8]>, bool);
 
 pub struct TermWriter<'a> {
     look: &'a Appearance<'a>,
     kinematics: &'a Kinematics,
-    pairing: &'a [Bilinear],
+    /// `None` for terms without spinors and colour.
+    part: Option<(&'a Key, PartText)>,
     /// Each with its fraction as one piece.
     numbers: foldhash::HashMap<Number, (Coefficient, Piece)>,
     factor_numbers: foldhash::HashMap<Factor, u32>,
@@ -73,7 +80,7 @@ impl<'a> TermWriter<'a> {
         Self {
             look,
             kinematics,
-            pairing: &[],
+            part: None,
             numbers,
             factor_numbers,
             factors: Vec::new(),
@@ -82,19 +89,24 @@ impl<'a> TermWriter<'a> {
         }
     }
 
-    pub fn start_pairing(&mut self, pairing: &'a [Bilinear]) {
-        if std::mem::replace(&mut self.pairing, pairing) != pairing {
+    pub fn start_part(&mut self, key: &'a Key) {
+        let key = Some(key).filter(|key| !key.is_plain());
+        if self.part.as_ref().map(|(known, _)| *known) != key {
+            self.part = key.map(|key| (key, PartText::new(self.look, key)));
             self.tensors.clear();
         }
     }
 
     /// The coefficient tensors of a monomial, and its matrices.
     pub fn tensors(&mut self, monomial: &Monomial) -> Rc<[Piece; 2]> {
-        let is_link = |atom: &Atom| atom.slots().is_some_and(|[_, last]| last.is_open());
-        let links: SmallVec<_> = monomial.factors.iter().map(|factor| factor.atom).filter(is_link).collect();
-        let key = (monomial.epsilon, monomial.matrices, links, monomial.factors.len() == 1);
-        let pieces = self.tensors.entry(key).or_insert_with_key(|(_, _, links, _)| {
-            let found = tensors(self.look, self.pairing, monomial, links);
+        let is_link = |factor: &Factor| {
+            factor.atom.slots().map_or(factor.atom.as_head().is_some(), |[_, last]| last.is_open())
+        };
+        let links: SmallVec<_> = monomial.factors.iter().copied().filter(is_link).collect();
+        let is_alone = monomial.factors.len() == 1 + usize::from(monomial.has_heads());
+        let key = (monomial.epsilon, monomial.matrices, links, is_alone);
+        let pieces = self.tensors.entry(key).or_insert_with(|| {
+            let found = tensors(self.look, self.part.as_ref().map(|(_, text)| text), monomial, is_alone);
             self.dummies.extend((0..found.dummies).map(dummy));
             Rc::new([found.coefficient, found.matrices].map(Piece::new))
         });
@@ -107,12 +119,14 @@ impl<'a> TermWriter<'a> {
         let monomial = &term.monomial;
         let mut factors: SmallVec<[u32; 16]> = SmallVec::new();
         monomial.factors.iter().for_each(|&factor| factors.push(self.factor(factor)));
-        let is_plain =
-            monomial.epsilon.is_none() && monomial.matrices.is_trivial() && self.pairing.is_empty();
+        let is_plain = monomial.epsilon.is_none()
+            && monomial.matrices.is_trivial()
+            && self.part.is_none()
+            && !monomial.has_heads();
         let tensors = (!is_plain).then(|| self.tensors(monomial));
         let tensors = tensors
             .as_deref()
-            .map_or(&[][..], |pieces| &pieces[..if self.look.style == Style::Compact { 2 } else { 1 }]);
+            .map_or(&[][..], |pieces| &pieces[..if self.look.style == Style::Factored { 1 } else { 2 }]);
         let role = |number: &u32| self.factors[*number as usize].role;
         if !factors.is_sorted_by_key(role) {
             factors.sort_by_key(role);
@@ -129,6 +143,10 @@ impl<'a> TermWriter<'a> {
         }
         let (coefficient, number) = &self.numbers[&term.coefficient];
         let (sign, sign_width) = match (first, coefficient.negative) {
+            _ if factors.last().is_some_and(|number| role(number) == Role::Sign) => {
+                let signs = if first { [r"\pm", r"\mp"] } else { [r" \pm ", r" \mp "] };
+                (signs[usize::from(coefficient.negative)], 122)
+            }
             (true, false) => ("", 0),
             (true, true) => ("-", 78),
             (false, false) => (" + ", 122),
@@ -139,7 +157,7 @@ impl<'a> TermWriter<'a> {
         let mut beside = shown;
         if !below.is_empty() {
             // A bilinear is too long for a numerator, and reads better beside the fraction.
-            if self.pairing.is_empty() && !followed {
+            if self.part.is_none() && !followed {
                 let mut rest = Piece::default();
                 tensors.iter().for_each(|piece| rest.push(piece));
                 return out.push(&Piece::new(self.fraction(coefficient, (shown, &rest.latex), below)));
@@ -207,33 +225,45 @@ impl<'a> TermWriter<'a> {
             [bracketed_power(&latex, power), if power == 1 { latex } else { bracketed_power(&latex, power) }]
         };
         let tight = |latex: String| plain(if power == 1 { latex } else { bracketed_power(&latex, power) });
-        let (look, vectors) = (self.look, &self.look.names.vectors);
+        let (look, space) = (self.look, factor.atom.space());
+        let vector = |number: usize| look.vector(number, space);
         let (role, forms) = match factor.atom.kind() {
-            AtomKind::Symbol(number) => (Role::Symbol, plain(look.names.symbols[number].to_power(power))),
+            _ if factor.atom == Atom::SIGN => (Role::Sign, Default::default()),
+            AtomKind::Symbol(number) => match &look.names.symbols[number] {
+                label if label.has_open_argument() => {
+                    (Role::Call, [label.to_power(power) + r"\,", label.to_power(power)])
+                }
+                label => (Role::Symbol, plain(label.to_power(power))),
+            },
             AtomKind::Head(_) => (Role::Link, Default::default()),
             AtomKind::Denominator(number) => (Role::Below, loose(self.scalar_sum(number))),
             AtomKind::Metric(a, b) => match (a.kind(), b.kind(), look.index(a), look.index(b)) {
-                (_, _, Some(a), Some(b)) => (Role::Metric, plain(look.metric(a, b))),
-                (SlotKind::Component(0), SlotKind::Vector(p), ..) => {
-                    (Role::Product, tight(vectors[p].with_index(Height::Upper, "0")))
+                (_, _, Some(i), Some(j)) if a.is_spatial() && b.is_spatial() => {
+                    (Role::Metric, plain(look.kronecker(i, j)))
+                }
+                (_, _, Some(a), Some(b)) => (Role::Metric, plain(look.metric(a, b, space))),
+                (SlotKind::Component(0), SlotKind::Vector(p), ..)
+                    if look.signature != Signature::Euclidean =>
+                {
+                    (Role::Product, tight(vector(p).with_index(Height::Upper, "0")))
                 }
                 // p^2 would read as a square, so a spatial component is spelled out.
                 (SlotKind::Component(number), SlotKind::Vector(p), Some(axis), _) => {
                     let name = dummy(FIRST_SCALAR_DUMMY + DIMENSION * p + number);
                     self.dummies.push(name);
                     let index = Index { name: name.into(), height: axis.height };
-                    let vector = vectors[p].with_index(axis.height.opposite(), &index.name);
-                    (Role::Product, tight(look.metric(axis, index) + &vector))
+                    let vector = vector(p).with_index(look.opposite(axis.height), &index.name);
+                    (Role::Product, tight(look.metric(axis, index, space) + &vector))
                 }
                 (_, SlotKind::Vector(p), Some(index), _) => {
-                    (Role::Metric, plain(vectors[p].with_index(index.height, &index.name)))
+                    (Role::Metric, plain(vector(p).with_index(index.height, &index.name)))
                 }
                 (SlotKind::Vector(p), SlotKind::Vector(q), ..) if p == q => {
-                    (Role::Product, tight(vectors[p].to_power(2)))
+                    (Role::Product, tight(vector(p).to_power(2)))
                 }
                 (SlotKind::Vector(p), SlotKind::Vector(q), ..) => {
-                    let mut latex = vectors[p].latex() + r"\cdot";
-                    append(&mut latex, &vectors[q].latex());
+                    let mut latex = vector(p).latex() + r"\cdot";
+                    append(&mut latex, &vector(q).latex());
                     (Role::Product, loose(latex))
                 }
                 _ => (Role::Link, Default::default()),
@@ -248,11 +278,11 @@ impl<'a> TermWriter<'a> {
     }
 
     fn scalar_sum(&mut self, denominator: usize) -> String {
-        let (pairing, mut sum) = (std::mem::take(&mut self.pairing), Piece::default());
+        let (part, mut sum) = (self.part.take(), Piece::default());
         for (at, term) in self.kinematics.denominator(denominator).terms.iter().enumerate() {
             self.write(term, at == 0, false, &mut sum);
         }
-        self.pairing = pairing;
+        self.part = part;
         sum.latex
     }
 }

@@ -16,9 +16,9 @@ fn chiral_parts(basis: Basis) -> [(Basis, i32); 2] {
     }
 }
 
-/// Rewrites the matrices of `bilinears` lines, and the free matrix unless it is 1 throughout.
-pub fn to_chiral(mut poly: Poly, bilinears: usize, budget: &Budget) -> Result<Poly, Overflow> {
-    let lines = usize::from(!poly.has_matrix())..=bilinears;
+/// Rewrites the matrices of `lines`.
+pub fn to_chiral(mut poly: Poly, lines: &[usize], budget: &Budget) -> Result<Poly, Overflow> {
+    let lines = lines.iter().copied();
     for line in lines.clone() {
         let mut sum = Collector::new(budget);
         for term in &poly.terms {

@@ -2,7 +2,7 @@
 
 use crate::algebra::term::contraction::Draft;
 use crate::algebra::term::poly::Collector;
-use crate::algebra::{Budget, DIMENSION, Monomial, Overflow, Poly, SIGNATURE, Slot, SlotKind};
+use crate::algebra::{Budget, DIMENSION, Factor, Monomial, Overflow, Poly, SIGNATURE, Slot, SlotKind};
 
 /// Whether ε has three components, or two and both indices of one σ.
 fn is_determined(slots: [Slot; 4]) -> bool {
@@ -16,10 +16,19 @@ fn is_determined(slots: [Slot; 4]) -> bool {
 
 /// Turns ε^{012μ} into ±η^{3μ} and ε^{01μν}σ_{μν} into ±2σ^{23}, by inserting
 /// δ^μ_ν = Σ_c η^{cμ}η_{cν} for each slot that is not a component.
+/// Also drops the time component of a spatial index.
 pub fn resolve_components(poly: Poly, budget: &Budget) -> Result<Poly, Overflow> {
-    if !poly.monomials().any(|monomial| monomial.epsilon.is_some_and(is_determined)) {
-        return Ok(poly);
-    }
+    let is_determined = poly.monomials().any(|monomial| monomial.epsilon.is_some_and(is_determined));
+    let mut poly = if is_determined { evaluate_epsilons(poly, budget)? } else { poly };
+    // Components sort first.
+    let is_null =
+        |factor: &Factor| factor.atom.slots().is_some_and(|[a, b]| a == Slot::component(0) && b.is_spatial());
+    let has_components = |factor: &&Factor| factor.atom.slots().is_some_and(|[a, _]| a.is_component());
+    poly.terms.retain(|term| !term.monomial.factors.iter().take_while(has_components).any(is_null));
+    Ok(poly)
+}
+
+fn evaluate_epsilons(poly: Poly, budget: &Budget) -> Result<Poly, Overflow> {
     let (mut sum, mut draft) = (Collector::new(budget), Draft::default());
     for term in poly.terms {
         let Some(slots) = term.monomial.epsilon.filter(|&slots| is_determined(slots)) else {

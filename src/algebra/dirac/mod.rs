@@ -1,8 +1,11 @@
 //! Products and traces of Dirac matrices.
 
 pub mod chiral;
+pub mod clifford;
 pub mod components;
+pub mod parts;
 pub mod product;
 pub mod pseudo_matrix;
 mod trace_formula;
+pub mod wedge;
 mod words;

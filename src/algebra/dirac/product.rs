@@ -1,6 +1,7 @@
-//! Products, powers and traces: chooses between the core and the route through words.
+//! Products and traces: chooses between the core and the route through words.
 
-use super::pseudo_matrix::{multiply, multiply_all, trace_all};
+use super::clifford::Clifford;
+use super::pseudo_matrix::multiply;
 use super::words;
 use crate::algebra::{Budget, Number, Overflow, Poly, Slot};
 
@@ -32,7 +33,7 @@ impl Row {
     /// Turns p_μγ^μ into one factor first, so that the index never enters the column.
     fn absorb_metrics(&mut self, budget: &Budget) -> Result<(), Overflow> {
         for tensor in std::mem::take(&mut self.tensors) {
-            let is_metric = matches!(tensor.terms.as_slice(), [term] if term.monomial.epsilon.is_none());
+            let is_metric = matches!(tensor.terms.as_slice(), [term] if term.monomial.epsilon.is_none() && !term.monomial.has_heads());
             let mut matrices = self.matrices.iter_mut().take_while(|_| is_metric && !tensor.is_scalar());
             match matrices.find(|matrix| shares_index(&tensor, matrix)) {
                 Some(matrix) => *matrix = multiply(&tensor, matrix, budget)?,
@@ -71,35 +72,31 @@ fn shares_index(a: &Poly, b: &Poly) -> bool {
     free_indices(a).any(|index| free_indices(b).any(|other| other == index))
 }
 
-/// The product of `factors` in their order, with shared indices contracted.
-pub fn product(factors: Vec<Poly>, budget: &Budget) -> Result<Poly, Overflow> {
-    if factors.iter().any(Poly::is_zero) {
-        return Ok(Poly::default());
+impl Clifford {
+    /// The product of `factors` in their order, with shared indices contracted.
+    pub fn product(self, factors: Vec<Poly>, budget: &Budget) -> Result<Poly, Overflow> {
+        if factors.iter().any(Poly::is_zero) {
+            return Ok(Poly::default());
+        }
+        let mut row = Row::new(factors, budget)?;
+        let matrices = std::mem::take(&mut row.matrices);
+        let column = match words::product(&matrices, self, budget)? {
+            Some(column) => column,
+            None => self.multiply_all(matrices, budget)?,
+        };
+        row.finish(column, budget)
     }
-    let mut row = Row::new(factors, budget)?;
-    let matrices = std::mem::take(&mut row.matrices);
-    let column = match words::product(&matrices, budget)? {
-        Some(column) => column,
-        None => multiply_all(matrices, budget)?,
-    };
-    row.finish(column, budget)
-}
 
-/// The trace of the product of `factors`.
-pub fn trace(factors: Vec<Poly>, budget: &Budget) -> Result<Poly, Overflow> {
-    if factors.iter().any(Poly::is_zero) {
-        return Ok(Poly::default());
+    /// The trace of the product of `factors`.
+    pub fn trace(self, factors: Vec<Poly>, budget: &Budget) -> Result<Poly, Overflow> {
+        if factors.iter().any(Poly::is_zero) {
+            return Ok(Poly::default());
+        }
+        let row = Row::new(factors, budget)?;
+        let traced = match words::trace(&row.matrices, self, budget)? {
+            Some(traced) => traced,
+            None => self.trace_all(&row.matrices, budget)?,
+        };
+        row.finish(traced, budget)
     }
-    let row = Row::new(factors, budget)?;
-    let traced = match words::trace(&row.matrices, budget)? {
-        Some(traced) => traced,
-        None => trace_all(&row.matrices, budget)?,
-    };
-    row.finish(traced, budget)
-}
-
-/// A power of a sum that has no free index and no bilinear.
-pub fn power(base: &Poly, exponent: u32, budget: &Budget) -> Result<Poly, Overflow> {
-    // For sparse sums, repeated multiplication takes fewer term products than squaring.
-    (0..exponent).try_fold(Poly::one(), |result, _| multiply(base, &result, budget))
 }

@@ -162,12 +162,6 @@ pub(in crate::algebra) fn multiply_up_to(
     }
 }
 
-/// Multiplies a row of factors from its right end.
-pub(in crate::algebra) fn multiply_all(mut factors: Vec<Poly>, budget: &Budget) -> Result<Poly, Overflow> {
-    let last = factors.pop().unwrap_or_else(Poly::one);
-    factors.iter().rev().try_fold(last, |column, factor| multiply(factor, &column, budget))
-}
-
 /// The trace of a row of factors: four times the first row of their product.
 pub(in crate::algebra) fn trace_all(factors: &[Poly], budget: &Budget) -> Result<Poly, Overflow> {
     // A factor changes the grade by no more than its own, so a row too high for the

@@ -1,6 +1,6 @@
-//! The trace of distinct γ-matrices in four dimensions, as a table of terms.
+//! The trace of distinct γ-matrices, as a table of terms.
 //!
-//! Three matrices reduce to one by
+//! In four dimensions, three matrices reduce to one by
 //! γ^aγ^bγ^c = η^{ab}γ^c − η^{ac}γ^b + η^{bc}γ^a + iε^{abcd}γ⁵γ_d,
 //! the identity behind FORM's `trace4`. Starting in the middle of the word and taking one
 //! matrix from either side each time gives fewer terms than starting at one end. Two ε that
@@ -65,6 +65,28 @@ pub(in crate::algebra) fn formula(
     }
     budget.allow_terms(fewest_terms(length, gamma5))?;
     Ok(KNOWN[length + usize::from(gamma5)].get_or_init(|| Derivation::run(length, gamma5)))
+}
+
+/// Tr(γ…γ) in any dimension, for an even `length`: every pairing, with the sign of its crossings.
+pub(super) fn all_pairings(length: usize, budget: &Budget) -> Result<&'static Formula, Overflow> {
+    fn pair_up(unpaired: u32, pairs: Pairs, mut sign: i32, rows: &mut Vec<(Pairs, i32)>) {
+        let (first, rest) = (unpaired.trailing_zeros(), unpaired & unpaired.wrapping_sub(1));
+        if unpaired == 0 {
+            rows.push((pairs, sign));
+        }
+        for second in (first..LONGEST as u32).filter(|second| rest >> second & 1 == 1) {
+            pair_up(rest ^ 1 << second, pairs.with(first as u8, second as u8), sign, rows);
+            sign = -sign;
+        }
+    }
+    static KNOWN: [OnceLock<Box<Formula>>; LONGEST + 1] = [const { OnceLock::new() }; LONGEST + 1];
+    let count = (1..length).step_by(2).fold(1_usize, usize::saturating_mul);
+    budget.allow_terms(count)?;
+    Ok(KNOWN.get(length).ok_or(Overflow::Terms)?.get_or_init(|| {
+        let mut rows = Vec::with_capacity(count);
+        pair_up((1 << length) - 1, Pairs::default(), 1, &mut rows);
+        rows.into()
+    }))
 }
 
 /// A lower bound on a formula's size: from eight matrices on, two more multiply it by over 5.

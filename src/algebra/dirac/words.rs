@@ -5,16 +5,18 @@
 //! the core.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::pseudo_matrix::{multiply, multiply_all, trace_all};
+use super::clifford::Clifford;
+use super::pseudo_matrix::multiply;
 use super::trace_formula;
-use crate::algebra::term::contraction::Draft;
 use crate::algebra::term::poly::Collector;
+use crate::algebra::term::slot::Links;
 use crate::algebra::{
-    Atom, Basis, Budget, DIMENSION, Factor, Monomial, Number, Overflow, Poly, Slot, SlotSet, Term,
-    sort_with_sign,
+    Atom, Basis, Budget, DIMENSION, Factor, HeadKind, Monomial, Number, Overflow, Poly, Scheme, Slot,
+    SlotSet, Space, Term, sort_with_sign,
 };
 
 /// Beyond this many words the core, which collects after every factor, is the better route.
@@ -38,12 +40,21 @@ impl Word {
         Self { length: letters.len(), gamma5, letters }
     }
 
-    fn factors(&self) -> Vec<Poly> {
-        let gamma5 = self.gamma5.then(|| Poly::matrix(Basis::Pseudo, &[]));
-        gamma5
-            .into_iter()
-            .chain(self.letters.iter().map(|&slot| Poly::matrix(Basis::Vector, &[slot])))
-            .collect()
+    fn factors(&self, clifford: Clifford) -> Result<Vec<Poly>, Overflow> {
+        let letters = self.letters.iter().map(|&slot| clifford.gamma(&[slot], Space::Whole));
+        self.gamma5.then(|| Ok(clifford.gamma5())).into_iter().chain(letters).collect()
+    }
+
+    /// Names the contracted pairs in the order of their first letters, so that words merge.
+    fn with_dummies_in_order(mut self) -> Self {
+        let (written, mut count) = (self.letters.clone(), 0);
+        for (at, slot) in written.iter().enumerate().filter(|(_, slot)| slot.contracts()) {
+            if let Some(gap) = written[at + 1..].iter().position(|other| other == slot) {
+                [self.letters[at], self.letters[at + 1 + gap]] = [Links::Word.at(count); 2];
+                count += 1;
+            }
+        }
+        self
     }
 
     /// The least word with the same trace under rotation and reversal, and the sign between them.
@@ -73,30 +84,36 @@ impl Word {
 }
 
 /// A factor as a sum of words, or `None` if a matrix index is tied to an ε or a bilinear.
-fn spell(factor: &Poly) -> Option<Vec<(Word, Term)>> {
+fn spell(factor: &Poly, clifford: Clifford) -> Option<Vec<(Word, Term)>> {
     let mut words = Vec::new();
     for Term { coefficient, monomial } in &factor.terms {
-        let basis = monomial.matrix();
-        let open = (0..basis.rank()).map(|position| monomial.partner(Slot::open(0, position)));
-        let letters: Letters = open.collect::<Option<_>>()?;
-        let (mut rest, _) =
-            monomial.split(|factor| factor.atom.slots().is_some_and(|[_, last]| last.is_open()));
+        let (basis, ports) = (monomial.matrix(), monomial.wedge(0));
+        let open =
+            (0..basis.rank()).map(|position| Slot::open(0, position)).chain(ports.clone().map(Slot::port));
+        let letter = |slot| monomial.tie(slot).filter(|(_, space)| *space == clifford.space(Space::Whole));
+        let letters: Letters = open.map(|slot| Some(letter(slot)?.0)).collect::<Option<_>>()?;
+        let is_letter = |factor: Factor| match factor.atom.as_head() {
+            Some(head) => head.kind() == HeadKind::Wedge(0),
+            None => factor.atom.slots().is_some_and(|[_, last]| last.is_open()),
+        };
+        let (mut rest, _) = monomial.split(is_letter);
         rest.matrices = rest.matrices.with(0, Basis::One);
         // Words keep their coefficients apart, so those must not contract with anything.
-        if !rest.is_scalar() || letters.iter().any(|slot| slot.is_open() || slot.is_component()) {
+        let is_foreign =
+            ports.len() > 2 || (basis == Basis::Pseudo && clifford == Clifford::Symbolic(Scheme::Bmhv));
+        if is_foreign || !rest.is_scalar() || letters.iter().any(|slot| slot.is_open() || slot.is_component())
+        {
             return None;
         }
         let term = |factor: Number| Term { coefficient: coefficient * &factor, monomial: rest.clone() };
-        if basis == Basis::Tensor {
-            // σ^{ab} = (i/2)(γ^aγ^b − γ^bγ^a)
-            words.push((
-                Word::new(false, letters.iter().rev().copied().collect()),
-                term(Number::new(0, -1, 2)),
-            ));
-            words.push((Word::new(false, letters), term(Number::new(0, 1, 2))));
+        let gamma5 = matches!(basis, Basis::Axial | Basis::Pseudo);
+        if letters.len() == 2 {
+            // σ^{ab} = iγ^{ab} = (i/2)(γ^aγ^b − γ^bγ^a)
+            let half = if basis == Basis::Tensor { Number::new(0, 1, 2) } else { Number::new(1, 0, 2) };
+            words.push((Word::new(gamma5, letters.iter().rev().copied().collect()), term(-&half)));
+            words.push((Word::new(gamma5, letters), term(half)));
         } else {
-            words
-                .push((Word::new(matches!(basis, Basis::Axial | Basis::Pseudo), letters), term(Number::ONE)));
+            words.push((Word::new(gamma5, letters), term(Number::ONE)));
         }
     }
     Some(words)
@@ -125,17 +142,29 @@ fn census(factors: &[Poly]) -> (usize, usize) {
 struct Pending<'a> {
     words: BTreeMap<Word, Vec<Term>>,
     in_trace: bool,
+    clifford: Clifford,
     budget: &'a Budget,
 }
 
 impl<'a> Pending<'a> {
-    fn expand(factors: &[Poly], in_trace: bool, budget: &'a Budget) -> Result<Option<Self>, Overflow> {
-        let Some(spelled) = factors.iter().map(spell).collect::<Option<Vec<_>>>() else { return Ok(None) };
+    fn expand(
+        factors: &[Poly],
+        in_trace: bool,
+        clifford: Clifford,
+        budget: &'a Budget,
+    ) -> Result<Option<Self>, Overflow> {
+        let Some(spelled) = factors.iter().map(|factor| spell(factor, clifford)).collect::<Option<Vec<_>>>()
+        else {
+            return Ok(None);
+        };
         let count = spelled.iter().fold(1_usize, |count, words| count.saturating_mul(words.len()));
-        if count > MOST_WORDS || count.saturating_mul(factors.len()) > 32 * MOST_WORDS {
+        if count > MOST_WORDS
+            || count.saturating_mul(factors.len()) > 32 * MOST_WORDS
+            || (clifford != Clifford::Four && factors.len() > Links::EACH)
+        {
             return Ok(None);
         }
-        let mut pending = Self { words: BTreeMap::new(), in_trace, budget };
+        let mut pending = Self { words: BTreeMap::new(), in_trace, clifford, budget };
         for mut choice in 0..count {
             let (mut gamma5, mut letters) = (false, Letters::new());
             let mut product = Term { coefficient: Number::ONE, monomial: Monomial::default() };
@@ -160,6 +189,7 @@ impl<'a> Pending<'a> {
         }
         self.budget.spend(2 * coefficient.len() + word.length + word.length * word.length / 64)?;
         let (word, sign) = if self.in_trace { word.least_in_trace() } else { (word, 1) };
+        let word = if self.clifford == Clifford::Four { word } else { word.with_dummies_in_order() };
         let weighted = |term: &Term| Term {
             coefficient: term.coefficient.times(weight * sign),
             monomial: term.monomial.clone(),
@@ -184,8 +214,10 @@ impl<'a> Pending<'a> {
 
     /// Applies one identity, the ones that give a single word first. `false` if none applies.
     fn shorten(&mut self, word: &Word, coefficient: &Poly) -> Result<bool, Overflow> {
-        let simple = |slot: Slot, between: usize| between == 0 || (slot.contracts() && between % 2 == 1);
-        let anticommutes = self.in_trace && distinct_letters(word) > DIMENSION;
+        let in_four = self.clifford == Clifford::Four;
+        let simple =
+            |slot: Slot, between: usize| between == 0 || (in_four && slot.contracts() && between % 2 == 1);
+        let anticommutes = self.in_trace && (distinct_letters(word) > DIMENSION || !in_four);
         let pair = word
             .closest_pair(simple)
             .or_else(|| word.closest_pair(|slot, _| slot.contracts()))
@@ -204,7 +236,11 @@ impl<'a> Pending<'a> {
             let passed = &word.letters[start + 1..=end];
             for skipped in 0..passed.len() {
                 let (other, weight) = inside.get(skipped).map_or((slot, 1), |&other| (other, 2));
-                let scaled = multiply(&Poly::metric(slot, other), coefficient, self.budget)?;
+                let scaled = multiply(
+                    &Poly::metric_in(self.clifford.space(Space::Whole), slot, other),
+                    coefficient,
+                    self.budget,
+                )?;
                 let sign = if skipped % 2 == 0 { 1 } else { -1 };
                 self.push(
                     with_inside(&[&passed[..skipped], &passed[skipped + 1..]]),
@@ -213,6 +249,11 @@ impl<'a> Pending<'a> {
                 )?;
             }
             return Ok(true);
+        }
+        if !in_four {
+            return self
+                .contract_in_any_dimension(with_inside(&[inside]), start..end - 1, coefficient)
+                .map(|()| true);
         }
         match inside.split_last() {
             None => self.push(with_inside(&[]), DIMENSION as i32, &coefficient.terms)?,
@@ -228,6 +269,46 @@ impl<'a> Pending<'a> {
         }
         Ok(true)
     }
+
+    /// γ^μ S γ_μ = (−1)ⁿ [(D − 2n) S + 4 Σ ± (aᵢ·aⱼ) S without aᵢ and aⱼ], for the n letters of S at
+    /// `inside`. It follows from γ^μΓ⁽ᵏ⁾γ_μ = (−1)ᵏ(D − 2k)Γ⁽ᵏ⁾, and keeps the letters in their order.
+    fn contract_in_any_dimension(
+        &mut self,
+        word: Word,
+        inside: Range<usize>,
+        coefficient: &Poly,
+    ) -> Result<(), Overflow> {
+        let parity = |count: usize| if count.is_multiple_of(2) { 1 } else { -1 };
+        let times = |atom: Atom| {
+            let mut terms = coefficient.terms.clone();
+            terms.iter_mut().try_for_each(|term| term.monomial.include(atom.into())).map(|()| terms)
+        };
+        for (first, second) in
+            inside.clone().flat_map(|second| (inside.start..second).map(move |first| (first, second)))
+        {
+            let mut letters = word.letters.clone();
+            let (b, a) = (letters.remove(second), letters.remove(first));
+            let weight = 4 * parity(inside.len() + second - first - 1);
+            // The closest pair was chosen, so a and b are no pair. A dummy takes its partner's name.
+            let twin = |own: Slot, other| {
+                letters.iter().position(|&slot| slot == own && own.contracts()).map(|at| (at, other))
+            };
+            if let Some((at, name)) = twin(a, b).or(twin(b, a)) {
+                letters[at] = name;
+                self.push(Word::new(word.gamma5, letters), weight, &coefficient.terms)?;
+            } else {
+                self.push(
+                    Word::new(word.gamma5, letters),
+                    weight,
+                    &times(Atom::metric_in(Space::Whole, a, b))?,
+                )?;
+            }
+        }
+        if !inside.is_empty() {
+            self.push(word.clone(), -2 * inside.len() as i32 * parity(inside.len()), &coefficient.terms)?;
+        }
+        self.push(word, parity(inside.len()), &times(Atom::DIMENSION)?)
+    }
 }
 
 fn letter_set(word: &Word) -> Letters {
@@ -242,36 +323,55 @@ fn distinct_letters(word: &Word) -> usize {
 }
 
 /// The product of matrix factors, or `None` where the core is the better route.
-pub(in crate::algebra) fn product(factors: &[Poly], budget: &Budget) -> Result<Option<Poly>, Overflow> {
+pub(in crate::algebra) fn product(
+    factors: &[Poly],
+    clifford: Clifford,
+    budget: &Budget,
+) -> Result<Option<Poly>, Overflow> {
     if factors.len() < 2 * FEWEST_PAIRS || census(factors).1 < FEWEST_PAIRS {
         return Ok(None);
     }
-    let Some(pending) = Pending::expand(factors, false, budget)? else { return Ok(None) };
+    let Some(pending) = Pending::expand(factors, false, clifford, budget)? else { return Ok(None) };
     let mut sum = Collector::new(budget);
     for (word, coefficient) in pending.reduce()? {
-        sum.add_all(multiply(&coefficient, &multiply_all(word.factors(), budget)?, budget)?)?;
+        sum.add_all(multiply(
+            &coefficient,
+            &clifford.multiply_all(word.factors(clifford)?, budget)?,
+            budget,
+        )?)?;
     }
     Ok(Some(sum.finish()))
 }
 
 /// The trace of matrix factors, or `None` where the core is the better route.
-pub(in crate::algebra) fn trace(factors: &[Poly], budget: &Budget) -> Result<Option<Poly>, Overflow> {
+pub(in crate::algebra) fn trace(
+    factors: &[Poly],
+    clifford: Clifford,
+    budget: &Budget,
+) -> Result<Option<Poly>, Overflow> {
     let (distinct, pairs) = census(factors);
-    if distinct <= DIMENSION && pairs < FEWEST_PAIRS {
+    let in_four = clifford == Clifford::Four;
+    if in_four && distinct <= DIMENSION && pairs < FEWEST_PAIRS {
         return Ok(None);
     }
-    let Some(pending) = Pending::expand(factors, true, budget)? else { return Ok(None) };
+    let Some(pending) = Pending::expand(factors, true, clifford, budget)? else { return Ok(None) };
     let words = pending.reduce()?;
-    if !like_terms_possible(&words) {
+    let space = clifford.space(Space::Whole);
+    let formula = |word: &Word| match clifford {
+        Clifford::Four => trace_formula::formula(word.length, word.gamma5, budget),
+        Clifford::Symbolic(_) => trace_formula::all_pairings(word.length, budget),
+    };
+    let has_formula = |word: &Word| distinct_letters(word) == word.length && (in_four || !word.gamma5);
+    if words.iter().all(|(word, _)| has_formula(word)) && !like_terms_possible(&words) {
         let mut terms = Vec::new();
         for (word, coefficient) in &words {
-            let formula = trace_formula::formula(word.length, word.gamma5, budget)?;
+            let formula = formula(word)?;
             let added = formula.len() * coefficient.terms.len();
             budget.allow_terms(terms.len() + added)?;
             budget.spend(added)?;
             terms.reserve(added);
             for scalar in &coefficient.terms {
-                fill_formula(formula, word, scalar, |term| {
+                fill_formula(formula, space, word, scalar, |term| {
                     terms.push(term);
                     Ok(())
                 })?;
@@ -280,18 +380,23 @@ pub(in crate::algebra) fn trace(factors: &[Poly], budget: &Budget) -> Result<Opt
         // Each word has its own vectors, and the trace of distinct matrices is not zero.
         return Ok(Some(Poly { terms, has_no_hidden_zero: true }));
     }
-    let (mut sum, mut draft) = (Collector::new(budget), Draft::default());
+    let mut sum = Collector::new(budget);
     let one = Term { coefficient: Number::ONE, monomial: Monomial::default() };
     for (word, coefficient) in &words {
-        if distinct_letters(word) < word.length {
-            sum.add_all(multiply(coefficient, &trace_all(&word.factors(), budget)?, budget)?)?;
+        if !has_formula(word) {
+            sum.add_all(multiply(
+                coefficient,
+                &clifford.trace_all(&word.factors(clifford)?, budget)?,
+                budget,
+            )?)?;
             continue;
         }
-        fill_formula(trace_formula::formula(word.length, word.gamma5, budget)?, word, &one, |term| {
+        fill_formula(formula(word)?, space, word, &one, |term| {
             coefficient.terms.iter().try_for_each(|tensor| {
-                draft.load(&term.monomial, |slot| slot);
-                draft.multiply(&tensor.monomial)?;
-                sum.add_draft(&draft, &(&term.coefficient * &tensor.coefficient))
+                // A coefficient shares no index with its word.
+                let mut monomial = term.monomial.clone();
+                tensor.monomial.factors.iter().try_for_each(|&factor| monomial.include(factor))?;
+                sum.add(&term.coefficient * &tensor.coefficient, monomial)
             })
         })?;
     }
@@ -315,6 +420,7 @@ fn like_terms_possible(words: &[(Word, Poly)]) -> bool {
 /// Puts a word's distinct letters into its trace formula, times a product of symbols.
 fn fill_formula(
     formula: &trace_formula::Formula,
+    space: Space,
     word: &Word,
     symbols: &Term,
     mut emit: impl FnMut(Term) -> Result<(), Overflow>,
@@ -325,7 +431,7 @@ fn fill_formula(
     for &(pairs, mut weight) in formula {
         let mut monomial = Monomial::default();
         let mut unpaired = pairs.unpack(letters.len(), |a, b| {
-            monomial.factors.push(Factor::from(Atom::metric(letters[a], letters[b])))
+            monomial.factors.push(Factor::from(Atom::metric_in(space, letters[a], letters[b])))
         });
         if !rising {
             monomial.factors.sort_unstable_by_key(|factor| factor.atom);
@@ -379,7 +485,7 @@ mod tests {
     fn same(a: Poly, b: Poly) -> bool {
         let (budget, kinematics) = (Budget::default(), Kinematics::default());
         let difference = Poly::sum([a, b.negated()], &budget).unwrap();
-        Relations::new(&[], &kinematics, &budget).drop_zeros(difference).unwrap().is_zero()
+        Relations::new(&Default::default(), &kinematics, &budget).drop_zeros(difference).unwrap().is_zero()
     }
 
     proptest! {
@@ -388,11 +494,11 @@ mod tests {
         #[test]
         fn words_agree_with_the_core(row in rows()) {
             let budget = Budget::default();
-            if let Some(traced) = trace(&row, &budget).unwrap() {
-                prop_assert!(same(traced, trace_all(&row, &budget).unwrap()));
+            if let Some(traced) = trace(&row, Clifford::Four, &budget).unwrap() {
+                prop_assert!(same(traced, Clifford::Four.trace_all(&row, &budget).unwrap()));
             }
-            if let Some(column) = product(&row, &budget).unwrap() {
-                prop_assert!(same(column, multiply_all(row, &budget).unwrap()));
+            if let Some(column) = product(&row, Clifford::Four, &budget).unwrap() {
+                prop_assert!(same(column, Clifford::Four.multiply_all(row, &budget).unwrap()));
             }
         }
     }
@@ -403,9 +509,10 @@ mod tests {
         for length in [6, 8, 10, 12] {
             for gamma5 in [false, true] {
                 let letters = (0..length).map(|at| Slot::index(at * 7 % 13).unwrap());
-                let row = Word::new(gamma5, letters.collect()).factors();
-                let traced = trace(&row, &budget).unwrap().expect("distinct indices take this route");
-                assert!(same(traced, trace_all(&row, &budget).unwrap()), "{length}, {gamma5}");
+                let row = Word::new(gamma5, letters.collect()).factors(Clifford::Four).unwrap();
+                let traced =
+                    trace(&row, Clifford::Four, &budget).unwrap().expect("distinct indices take this route");
+                assert!(same(traced, Clifford::Four.trace_all(&row, &budget).unwrap()), "{length}, {gamma5}");
             }
         }
     }

@@ -1,11 +1,10 @@
 //! Divides by a sum of scalars, and cancels it again where it can.
 
-use super::{Kinematics, ScalarFault, join};
+use super::{Kinematics, Rule, ScalarFault, join};
 use crate::algebra::term::poly::Collector;
 use crate::algebra::{
-    Atom, AtomKind, Budget, Factor, Monomial, Number, Overflow, Poly, Term, multiply, power,
+    Atom, AtomKind, Budget, Clifford, Factor, Monomial, Number, Overflow, Poly, Term, multiply,
 };
-use std::collections::btree_map::BTreeMap;
 
 impl Kinematics {
     /// One over a scalar in which the rules have been applied.
@@ -14,28 +13,13 @@ impl Kinematics {
             return Err(ScalarFault::NotScalar);
         }
         // Clear the fractions inside first: 1/(1 + a/D) = D/(D + a).
-        let inner = poly.monomials().flat_map(|monomial| &monomial.factors).find_map(|factor| {
-            match factor.atom.kind() {
-                AtomKind::Denominator(number) => Some((factor.atom, self.denominators[number].clone())),
-                _ => None,
-            }
-        });
-        if let Some((atom, denominator)) = inner {
-            let deepest = poly.monomials().map(|monomial| monomial.power_of(atom)).min().unwrap_or(0);
-            let mut cleared = Collector::new(budget);
-            for term in poly.terms {
-                let missing =
-                    power(&denominator, term.monomial.power_of(atom).abs_diff(deepest).into(), budget)?;
-                let (rest, _) = term.monomial.split(|factor| factor.atom == atom);
-                cleared.add_all(multiply(&Poly::term(term.coefficient, rest), &missing, budget)?)?;
-            }
-            let inverse = self.invert(cleared.finish(), budget)?;
-            return Ok(multiply(
-                &power(&denominator, deepest.unsigned_abs().into(), budget)?,
-                &inverse,
-                budget,
-            )?);
+        let inner = poly.monomials().flat_map(Monomial::denominators).next();
+        if let Some(&Factor { atom, .. }) = inner {
+            let (cleared, multiplier) = self.cleared_of(atom, poly, budget)?;
+            let cleared = self.substitute(cleared, budget)?;
+            return Ok(multiply(&multiplier, &self.invert(cleared, budget)?, budget)?);
         }
+        let poly = self.shortest(poly, budget)?;
         let inverse = inverse_of_common_factor(&poly).ok_or(ScalarFault::DivisionByZero)?;
         let primitive = multiply(&poly, &inverse, budget)?;
         if let Some(unit) = primitive.as_number().and_then(Number::inverse) {
@@ -44,13 +28,72 @@ impl Kinematics {
         budget.spend(self.denominators.len() * primitive.terms.len())?;
         let mut known = self.denominators.iter().enumerate();
         let (number, ratio) = known
-            .find_map(|(number, known)| Some((number, ratio(known, &primitive)?)))
+            .find_map(|(number, known)| Some((number, known.ratio_to(&primitive)?)))
             .unwrap_or_else(|| {
                 self.denominators.push(primitive);
                 (self.denominators.len() - 1, Number::ONE)
             });
         let atom = Atom::denominator(number).ok_or(Overflow::Denominators)?;
         Ok(join(&inverse, &Poly::term(ratio, Monomial::of([Factor { atom, power: -1 }])))?)
+    }
+
+    /// The sum times as high a power of an atom as stands under its fraction bars, and that power.
+    fn cleared_of(&self, atom: Atom, poly: Poly, budget: &Budget) -> Result<(Poly, Poly), Overflow> {
+        let base = match atom.kind() {
+            AtomKind::Denominator(number) => self.denominators[number].clone(),
+            _ => Poly::atom(atom),
+        };
+        let deepest = poly.monomials().map(|monomial| monomial.power_of(atom)).min().unwrap_or(0);
+        let mut cleared = Collector::new(budget);
+        let mut powers = vec![Poly::one()];
+        for Term { coefficient, monomial } in poly.terms {
+            let missing = usize::from(monomial.power_of(atom).abs_diff(deepest));
+            while powers.len() <= missing {
+                powers.push(multiply(&base, &powers[powers.len() - 1], budget)?);
+            }
+            let rest = Poly::term(coefficient, monomial.split(|factor| factor.atom == atom).0);
+            cleared.add_all(join(&rest, &powers[missing])?)?;
+        }
+        Ok((cleared.finish(), Clifford::Four.power(&base, deepest.unsigned_abs().into(), budget)?))
+    }
+
+    /// Whether a rule on a power speaks of this factor or of something in it.
+    pub fn holds_root(&self, factor: Factor) -> bool {
+        self.roots().any(|root| self.affects(&Rule::Scalar(root.atom.into(), Poly::default()), factor))
+    }
+
+    /// A multiple of the sum in which the rules on powers have nothing under a fraction bar, and
+    /// have been applied. So k²/(E + m) − (E − m) comes to zero if E² = k² + m².
+    pub fn normal_multiple(&mut self, poly: Poly, budget: &Budget) -> Result<Poly, ScalarFault> {
+        let mut poly = self.substitute(poly, budget)?;
+        loop {
+            let is_below = |factor: &Factor| factor.power < 0 && self.holds_root(*factor);
+            let below = poly.monomials().flat_map(|monomial| &monomial.factors).copied().find(is_below);
+            let Some(Factor { atom, .. }) = below else { return Ok(poly) };
+            poly = self.cleared_of(atom, poly, budget)?.0;
+            poly = self.substitute(poly, budget)?;
+        }
+    }
+
+    /// Whether the rules on powers leave no way for all these scalars to be non-zero: a power of
+    /// their product vanishes.
+    pub fn cannot_divide_by(&mut self, scalars: &[Poly], budget: &Budget) -> Result<bool, ScalarFault> {
+        let mut product = Poly::one();
+        for scalar in scalars {
+            let scalar = self.normal_multiple(scalar.clone(), budget)?;
+            if scalar.is_zero()
+                || scalar.monomials().flat_map(|own| &own.factors).any(|&own| self.holds_root(own))
+            {
+                product = self.normal_multiple(multiply(&product, &scalar, budget)?, budget)?;
+            }
+        }
+        // Only a rule such as x² = 0 gives a non-zero sum a power that vanishes.
+        let nilpotent = self.rules.iter().filter_map(|rule| match rule {
+            Rule::Scalar(pivot, value) if pivot.power > 1 && value.is_zero() => Some(pivot.atom),
+            _ => None,
+        });
+        let nilpotent: Vec<Atom> = nilpotent.collect();
+        Ok(product.monomials().all(|monomial| nilpotent.iter().any(|&atom| monomial.power_of(atom) > 0)))
     }
 
     /// Cancels each denominator against the numerators that it divides.
@@ -60,12 +103,8 @@ impl Kinematics {
             budget.spend(poly.terms.len() / 4)?;
             let mut cancelled = poly.monomials().any(|monomial| monomial.power_of(atom) < 0);
             while std::mem::take(&mut cancelled) {
-                let mut numerators = BTreeMap::<Monomial, Poly>::new();
-                for Term { coefficient, monomial } in poly.terms {
-                    let (shared, monomial) =
-                        monomial.split(|factor| factor.power > 0 && factor.atom.is_scalar());
-                    numerators.entry(shared).or_default().terms.push(Term { coefficient, monomial });
-                }
+                let mut numerators = poly.grouped(|factor| factor.power > 0 && factor.atom.is_scalar());
+                numerators.sort_by(|a, b| a.0.cmp(&b.0));
                 let mut sum = Collector::new(budget);
                 for (mut shared, mut numerator) in numerators {
                     if shared.power_of(atom) < 0
@@ -89,30 +128,7 @@ fn inverse_of_common_factor(poly: &Poly) -> Option<Poly> {
     let first = poly.terms.first()?;
     let content = Number::content(poly.terms.iter().map(|term| &term.coefficient));
     let content = if first.coefficient.looks_negative() { -&content } else { content };
-    let mut atoms: Vec<Atom> =
-        poly.monomials().flat_map(|monomial| &monomial.factors).map(|factor| factor.atom).collect();
-    atoms.sort_unstable();
-    atoms.dedup();
-    let lowest = |atom| Factor {
-        atom,
-        power: -poly.monomials().map(|monomial| monomial.power_of(atom)).min().unwrap_or(0),
-    };
-    Some(Poly::term(
-        content.inverse()?,
-        Monomial::of(atoms.into_iter().map(lowest).filter(|factor| factor.power != 0)),
-    ))
-}
-
-/// The number `a / b`, if it is one.
-fn ratio(a: &Poly, b: &Poly) -> Option<Number> {
-    if a.terms.len() != b.terms.len() {
-        return None;
-    }
-    let (mut a, mut b) = (a.clone(), b.clone());
-    a.sort();
-    b.sort();
-    let ratio = &a.terms.first()?.coefficient * &b.terms[0].coefficient.inverse()?;
-    (b.scaled(&ratio).terms == a.terms).then_some(ratio)
+    Some(Poly::term(content.inverse()?, poly.common_factor().inverse()))
 }
 
 /// The quotient of two polynomials in scalars, if the division leaves nothing over.
@@ -124,10 +140,9 @@ fn divide(numerator: &Poly, divisor: &Poly, budget: &Budget) -> Result<Option<Po
             |a: &&Term, b: &&Term| a.monomial.factors.iter().map(key).cmp(b.monomial.factors.iter().map(key));
         poly.terms.iter().max_by(compare).cloned()
     };
-    let Some(inverse) = leading(divisor).and_then(|term| {
-        let factors = term.monomial.factors.iter().map(|factor| Factor { power: -factor.power, ..*factor });
-        Some(Poly::term(term.coefficient.inverse()?, Monomial::of(factors)))
-    }) else {
+    let Some(inverse) = leading(divisor)
+        .and_then(|term| Some(Poly::term(term.coefficient.inverse()?, term.monomial.inverse())))
+    else {
         return Ok(None);
     };
     let (mut rest, mut quotient) = (numerator.clone(), Poly::default());

@@ -1,9 +1,11 @@
 //! Scalar denominators, and the author's replacements of scalars and vectors.
 
 mod denominators;
-mod rules;
+mod shortest;
+mod solve;
+mod substitute;
 
-use super::{Atom, Factor, Overflow, Poly, Slot, Term};
+use super::{Atom, Factor, Overflow, Poly, Slot, Space, Term};
 
 /// Why a division or a replacement cannot be done.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,8 +13,10 @@ pub enum ScalarFault {
     DivisionByZero,
     /// A matrix, an ε or an index stands where only scalars may.
     NotScalar,
-    /// No symbol, scalar product or vector on the left can be solved for.
+    /// No symbol, scalar product or vector can be solved for.
     Unsolvable,
+    /// The equations make a non-zero number vanish.
+    Contradiction,
     Overflow(Overflow),
 }
 
@@ -28,12 +32,18 @@ enum Rule {
     Scalar(Factor, Poly),
     /// Replaces a vector by a sum of vectors that carry [`Slot::BARE`].
     Vector(Slot, Poly),
+    /// The vector has no part beyond four dimensions.
+    FourDimensional(Slot),
 }
 
-/// No rule's replacement holds what it or an earlier rule replaces.
+/// No two rules replace powers of one atom, and no rule's replacement holds what a rule replaces.
+/// So the rules are a Gröbner basis, and a polynomial has one normal form.
 #[derive(Clone, Debug, Default)]
 pub struct Kinematics {
     rules: Vec<Rule>,
+    /// Sums that vanish but replace nothing, such as s + t + u − 2m². A result may use whichever
+    /// of their symbols make it short.
+    relations: Vec<Poly>,
     /// Sums without common factor, each in the order and with the sign first written.
     denominators: Vec<Poly>,
 }
@@ -51,6 +61,24 @@ impl Kinematics {
         !self.rules.is_empty()
     }
 
+    /// Whether a sum can vanish although [`Self::substitute`] leaves it.
+    pub fn hides_zeros(&self) -> bool {
+        !self.relations.is_empty() || self.roots().next().is_some()
+    }
+
+    /// What the rules on powers replace.
+    fn roots(&self) -> impl Iterator<Item = Factor> + '_ {
+        self.rules.iter().filter_map(|rule| match rule {
+            Rule::Scalar(pivot, _) if pivot.power > 1 => Some(*pivot),
+            _ => None,
+        })
+    }
+
+    /// Every sum that a value here depends on without showing it.
+    pub(super) fn hidden_sums(&self) -> impl Iterator<Item = &Poly> {
+        self.denominators.iter().chain(self.fixed_products().map(|(_, value)| value))
+    }
+
     /// The scalar products that rules fix, each with its final value.
     pub(super) fn fixed_products(&self) -> impl Iterator<Item = (Atom, &Poly)> {
         self.rules.iter().filter_map(|rule| match rule {
@@ -58,16 +86,25 @@ impl Kinematics {
             _ => None,
         })
     }
+
+    /// What a metric really sums over, given the vectors that lie in four dimensions.
+    pub(super) fn space_of(&self, atom: Atom) -> Space {
+        let is_flat = |rule: &Rule| matches!(rule, Rule::FourDimensional(vector) if atom.slots().is_some_and(|ends| ends.contains(vector)));
+        if atom.space() == Space::Whole && self.rules.iter().any(is_flat) {
+            Space::Four
+        } else {
+            atom.space()
+        }
+    }
 }
 
-/// Multiplies term by term, without contracting or collecting. This is for pieces of one
-/// monomial, in which a σ may still lack one of its partners.
-fn join(left: &Poly, right: &Poly) -> Result<Poly, Overflow> {
-    let mut terms = Vec::with_capacity(left.terms.len() * right.terms.len());
-    for (a, b) in left.terms.iter().flat_map(|a| right.terms.iter().map(move |b| (a, b))) {
+/// Multiplies by a sum of scalars term by term, without collecting.
+fn join(left: &Poly, scalars: &Poly) -> Result<Poly, Overflow> {
+    let mut terms = Vec::with_capacity(left.terms.len() * scalars.terms.len());
+    for (a, b) in left.terms.iter().flat_map(|a| scalars.terms.iter().map(move |b| (a, b))) {
+        debug_assert!(b.monomial.is_scalar());
         let mut monomial = a.monomial.clone();
         b.monomial.factors.iter().try_for_each(|&factor| monomial.include(factor))?;
-        monomial.matrices.0 |= b.monomial.matrices.0;
         terms.push(Term { coefficient: &a.coefficient * &b.coefficient, monomial });
     }
     Ok(terms.into())

@@ -28,6 +28,10 @@ pub struct Residue {
 
 impl Residue {
     pub const ZERO: Self = Self { re: 0, im: 0 };
+
+    pub fn is_real(self) -> bool {
+        self.im == 0
+    }
 }
 
 #[derive(Clone, Copy)]

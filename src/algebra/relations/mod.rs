@@ -4,46 +4,67 @@
 //! The prime is seeded by the terms themselves, so no coefficient can be chosen to vanish in
 //! it. `docs/conventions.md` states the error bound.
 
+mod constrained;
 mod field;
+mod network;
 mod point;
 mod points;
 mod sparse;
 
 use field::Random;
-use points::Points;
+use points::{Ground, Points};
+use sha2::{Digest, Sha256};
 use sparse::Tableau;
 
 use super::{
-    AtomKind, Bilinear, Budget, DIMENSION, Factor, Kinematics, Monomial, Number, Overflow, Poly, Slot,
-    SlotSet, Term,
+    AtomKind, Budget, DIMENSION, Factor, Key, Kinematics, Monomial, Number, Overflow, Poly, Slot, SlotSet,
+    Space, Term,
 };
-use crate::algebra::spinor::symmetry::{self, Symmetry};
-use crate::algebra::term::basis::Matrices;
+use crate::algebra::spinor::symmetry::Relabellings;
 
 /// Results of up to this many terms are left with no redundant term.
 pub const IRREDUNDANT_TERMS: usize = 200;
 /// In groups this small, terms one Schouten identity away are also tried for a shorter form.
 const NEIGHBOURS_UP_TO: usize = 12;
+
 pub struct Relations<'a> {
-    pairing: &'a [Bilinear],
-    symmetry: Symmetry,
-    kinematics: &'a Kinematics,
-    constrained: bool,
-    budget: &'a Budget,
+    ground: Ground<'a>,
 }
 
 /// The terms that can take part in one relation, by their positions.
 type Group = Vec<usize>;
 
 impl<'a> Relations<'a> {
-    /// For canonical terms with the fields of `pairing` and independent vectors.
-    pub fn new(pairing: &'a [Bilinear], kinematics: &'a Kinematics, budget: &'a Budget) -> Self {
-        Self { pairing, symmetry: Symmetry::new(pairing), kinematics, constrained: false, budget }
+    /// For canonical terms with the fields of `key` and independent vectors.
+    pub fn new(key: &Key, kinematics: &'a Kinematics, budget: &'a Budget) -> Self {
+        Self {
+            ground: Ground {
+                relabellings: Relabellings::new(key),
+                kinematics,
+                replaced: false,
+                constrained: false,
+                budget,
+            },
+        }
     }
 
     /// For terms in which the author's scalar products have been replaced.
-    pub fn after_substitution(self) -> Self {
-        Self { constrained: self.kinematics.fixed_products().next().is_some(), ..self }
+    pub fn after_substitution(mut self) -> Self {
+        let kinematics = self.ground.kinematics;
+        self.ground.constrained =
+            kinematics.fixed_products().any(|(atom, _)| kinematics.space_of(atom) == Space::Four);
+        self.ground.replaced = true;
+        self
+    }
+
+    /// Whether these scalars cannot all be non-zero, although none vanishes by itself.
+    pub fn product_vanishes(&self, scalars: &[Poly]) -> Result<bool, Overflow> {
+        let slots = scalars.iter().flat_map(Poly::monomials).flat_map(Monomial::slots);
+        if !self.ground.constrained || scalars.len() < 2 || slots.count() == 0 {
+            return Ok(false);
+        }
+        Points::new(&self.ground, seed(scalars.iter().chain(self.ground.kinematics.hidden_sums())))
+            .product_vanishes(scalars)
     }
 
     /// Removes every group of terms whose sum is zero.
@@ -60,7 +81,7 @@ impl<'a> Relations<'a> {
         let mut groups = self.groups(&poly);
         groups.retain(|group| self.may_be_related(group.iter().map(|&at| &poly.terms[at].monomial)));
         let mut left = poly.terms.len();
-        let mut points = Points::new(self, seed(&poly));
+        let mut points = Points::new(&self.ground, seed(self.ground.kinematics.hidden_sums().chain([&poly])));
         for group in &mut groups {
             if points.vanishes(group.iter().map(|&at| &poly.terms[at]))? {
                 left -= group.len();
@@ -83,16 +104,25 @@ impl<'a> Relations<'a> {
     /// ε, and against five more if not. Components, chiral σ, denominators and equal
     /// bilinears bring relations of their own.
     fn may_be_related<'m>(&self, monomials: impl Iterator<Item = &'m Monomial>) -> bool {
-        let (mut seen, mut distinct, mut long_enough) = (SlotSet::default(), 0, self.constrained);
+        let (mut seen, mut distinct, mut long_enough) = (SlotSet::default(), 0, self.ground.constrained);
         for monomial in monomials {
             if !monomial.denominators().is_empty()
-                || has_chiral_sigma(monomial.matrices)
-                || self.symmetry.exchanges_lines()
+                || monomial.matrices.has_chiral_sigma()
+                || self.ground.relabellings.exchanges_lines()
             {
                 return true;
             }
+            // With nothing four-dimensional in them, distinct terms are independent.
+            let space =
+                |factor: &Factor| factor.atom.slots().map(|_| self.ground.kinematics.space_of(factor.atom));
+            let spaces = || monomial.factors.iter().filter_map(space);
+            if monomial.epsilon.is_none() && spaces().all(|space| space == Space::Whole) {
+                continue;
+            } else if monomial.has_heads() || spaces().any(|space| space != Space::Four) {
+                return true;
+            }
             for slot in monomial.slots() {
-                if slot.is_component() {
+                if slot.is_component() || slot.is_spatial() {
                     return true;
                 }
                 distinct += usize::from(seen.insert(slot));
@@ -110,8 +140,11 @@ impl<'a> Relations<'a> {
     /// Splits terms by what no relation can change: the matrices, parity, and the degree in
     /// each vector and symbol. Denominators and fixed products mix the degrees.
     fn groups(&self, poly: &Poly) -> Vec<Group> {
-        let has_components = poly.monomials().flat_map(Monomial::slots).any(Slot::is_component);
-        let graded = !self.constrained && poly.monomials().all(|monomial| monomial.denominators().is_empty());
+        let has_components =
+            poly.monomials().flat_map(Monomial::slots).any(|slot| slot.is_component() || slot.is_spatial());
+        let is_free = self.ground.kinematics.fixed_products().next().is_none();
+        let graded = (is_free || !self.ground.replaced)
+            && poly.monomials().all(|monomial| monomial.denominators().is_empty());
         let weight = |slots: &[Slot]| {
             let vectors = slots.iter().filter(|slot| slot.is_vector());
             vectors.fold(0_u64, |sum, slot| sum.wrapping_add(Random(slot.0.into()).next()))
@@ -126,7 +159,7 @@ impl<'a> Relations<'a> {
         let (mut numbers, mut groups) = (foldhash::HashMap::default(), Vec::<Group>::new());
         for (at, monomial) in poly.monomials().enumerate() {
             let parity =
-                monomial.epsilon.is_some() && !has_components && !has_chiral_sigma(monomial.matrices);
+                monomial.epsilon.is_some() && !has_components && !monomial.matrices.has_chiral_sigma();
             let degrees = graded.then(|| {
                 monomial.factors.iter().fold(monomial.epsilon.map_or(0, |slots| weight(&slots)), degree)
             });
@@ -142,8 +175,11 @@ impl<'a> Relations<'a> {
         let mut candidates: Vec<Monomial> = group.monomials().cloned().collect();
         if candidates.len() <= NEIGHBOURS_UP_TO {
             for monomial in group.monomials() {
-                for neighbour in
-                    symmetry::canonical(&schouten_neighbours(monomial), self.pairing, self.budget)?.terms
+                for neighbour in self
+                    .ground
+                    .relabellings
+                    .canonical(&schouten_neighbours(monomial), self.ground.budget)?
+                    .terms
                 {
                     if candidates.len() < 4 * NEIGHBOURS_UP_TO && !candidates.contains(&neighbour.monomial) {
                         candidates.push(neighbour.monomial);
@@ -174,20 +210,17 @@ impl<'a> Relations<'a> {
             return Ok(None);
         }
         // The weights were read back from one prime, so another one has to confirm them.
-        let mut witness = Points::new(self, points.random.next());
+        let mut witness = Points::new(&self.ground, points.random.next());
         Ok(witness.vanishes(shorter.terms.iter().chain(&group.negated().terms))?.then_some(shorter))
     }
-}
-
-fn has_chiral_sigma(matrices: Matrices) -> bool {
-    let is_chiral_sigma = |line| matrices.on(line).rank() == 2 && matrices.on(line).chirality().is_some();
-    !matrices.is_trivial() && (0..Matrices::LINES).any(is_chiral_sigma)
 }
 
 /// The monomials that exchange one slot of ε with one of a metric, with arbitrary signs.
 fn schouten_neighbours(monomial: &Monomial) -> Poly {
     let mut neighbours = Poly::default();
-    let Some(epsilon) = monomial.epsilon else { return neighbours };
+    let is_plain =
+        !monomial.has_heads() && monomial.factors.iter().all(|factor| factor.atom.space() == Space::Four);
+    let Some(epsilon) = monomial.epsilon.filter(|_| is_plain) else { return neighbours };
     for factor in monomial.factors.iter().filter(|factor| factor.power == 1) {
         let Some([a, b]) = factor.atom.slots() else { continue };
         for (position, [kept, moved]) in (0..4).flat_map(|position| [(position, [a, b]), (position, [b, a])])
@@ -209,11 +242,18 @@ fn schouten_neighbours(monomial: &Monomial) -> Poly {
     neighbours
 }
 
-/// A digest of the coefficients that is the same on every machine.
-fn seed(poly: &Poly) -> u64 {
+/// A digest of all terms that is the same on every machine.
+fn seed<'p>(sums: impl Iterator<Item = &'p Poly>) -> u64 {
     let mix = |hash: u64, word: u64| (hash.rotate_left(26) ^ word).wrapping_mul(0xf135_7aea_2e62_a9c5);
-    poly.terms.iter().fold(0, |hash, term| match term.coefficient.small_parts() {
-        Some([re, im, den]) => mix(hash, (re ^ im << 21 ^ den << 42) as u64),
-        None => term.coefficient.parts().iter().flat_map(|part| part.iter_u64_digits()).fold(hash, mix),
+    sums.flat_map(|poly| &poly.terms).fold(0, |hash, term| {
+        let hash = mix(hash, term.monomial.hash_code());
+        match term.coefficient.small_parts() {
+            Some(parts) => parts.iter().fold(hash, |hash, &part| mix(hash, part as u64)),
+            None => {
+                // No choice of long numbers can steer a cryptographic digest.
+                let digest = Sha256::digest(format!("{:x?}", term.coefficient.parts()));
+                digest.as_chunks().0.iter().fold(hash, |hash, &word| mix(hash, u64::from_le_bytes(word)))
+            }
+        }
     })
 }

@@ -1,54 +1,42 @@
 //! Evaluates monomials at one random point: a vector for each slot, a number for each symbol.
 
 use super::field::{Field, Random, Residue};
+use super::network::{self, Array, Vector, dot};
 use crate::algebra::term::basis::Matrices;
 use crate::algebra::{
-    Atom, AtomKind, Chirality, DIMENSION, EPSILON_0123, Kinematics, Monomial, Poly, SIGNATURE, Slot, SlotKind,
+    Atom, AtomKind, Chirality, EPSILON_0123, Factor, Head, HeadKind, Kinematics, Monomial, Poly, SIGNATURE,
+    Slot, SlotKind, Space,
 };
 
-type Vector = [Residue; DIMENSION];
-
-/// How often to look for a point on which the author's scalar products hold.
-const ATTEMPTS: usize = 16;
-
 pub struct Point<'a> {
-    field: Field,
-    random: Random,
-    kinematics: &'a Kinematics,
+    pub(super) field: Field,
+    pub(super) random: Random,
+    pub(super) kinematics: &'a Kinematics,
     /// Upper components. Like all values here, they are drawn when first needed.
-    vectors: foldhash::HashMap<Slot, Vector>,
-    atoms: foldhash::HashMap<Atom, Residue>,
+    pub(super) vectors: foldhash::HashMap<Slot, Vector>,
+    pub(super) atoms: foldhash::HashMap<Atom, Residue>,
     inverses: foldhash::HashMap<Atom, Residue>,
     epsilons: foldhash::HashMap<[Slot; 4], Residue>,
+    tensors: foldhash::HashMap<Head, Array>,
+    /// The parts of terms that hold heads, and the unknowns that stand for some of them.
+    structures: foldhash::HashMap<Monomial, Residue>,
+    unknowns: foldhash::HashMap<Monomial, Residue>,
 }
 
 impl<'a> Point<'a> {
-    /// A point for terms with the given matrices. If `constrained`, it obeys the scalar
-    /// products that the author has fixed, provided that they can hold in four dimensions.
-    pub fn draw(
-        field: Field,
-        random: &mut Random,
-        matrices: Matrices,
-        kinematics: &'a Kinematics,
-        constrained: bool,
-    ) -> Self {
-        let mut fresh = || Self {
-            field,
-            random: Random(random.next()),
-            kinematics,
-            vectors: Default::default(),
-            atoms: Default::default(),
-            inverses: Default::default(),
-            epsilons: Default::default(),
-        };
-        let attempts = if constrained { ATTEMPTS } else { 0 };
-        let mut point = (0..attempts).find_map(|_| fresh().constrain()).unwrap_or_else(fresh);
+    pub fn new(field: Field, random: &mut Random, kinematics: &'a Kinematics) -> Self {
+        let (vectors, atoms, inverses, epsilons, tensors, structures, unknowns) = Default::default();
+        let random = Random(random.next());
+        Self { field, random, kinematics, vectors, atoms, inverses, epsilons, tensors, structures, unknowns }
+    }
+
+    /// Makes this a point for terms with the given matrices.
+    pub fn prepare_for(&mut self, matrices: Matrices) {
         for line in (0..Matrices::LINES).filter(|&line| matrices.on(line).rank() == 2) {
             if let Some(chirality) = matrices.on(line).chirality() {
-                point.draw_null_plane(line, chirality);
+                self.draw_null_plane(line, chirality);
             }
         }
-        point
     }
 
     /// A chiral σ has three components, not six. Its slots get two vectors λλ̃₁ and λλ̃₂ that
@@ -66,103 +54,15 @@ impl<'a> Point<'a> {
         }
     }
 
-    /// Places the vectors one after another, each against those before it.
-    fn constrain(mut self) -> Option<Self> {
-        let kinematics = self.kinematics;
-        // A scalar product on the right of a rule is a free parameter, like a symbol.
-        let parameters = kinematics
-            .fixed_products()
-            .flat_map(|(_, value)| value.monomials())
-            .flat_map(|monomial| &monomial.factors);
-        let mut targets: Vec<([Slot; 2], Residue)> = Vec::new();
-        for factor in parameters {
-            if let Some(slots) = factor.atom.slots().filter(|_| !self.atoms.contains_key(&factor.atom)) {
-                let value = self.field.random(&mut self.random);
-                self.atoms.insert(factor.atom, value);
-                targets.push((slots, value));
-            }
-        }
-        for (atom, value) in kinematics.fixed_products() {
-            targets.push((atom.slots()?, self.sum(value)));
-        }
-        let mut vectors: Vec<Slot> =
-            targets.iter().flat_map(|(slots, _)| *slots).filter(|slot| slot.is_vector()).collect();
-        vectors.sort_unstable();
-        vectors.dedup();
-        vectors.sort_by_key(|vector| {
-            std::cmp::Reverse(targets.iter().filter(|(slots, _)| slots.contains(vector)).count())
-        });
-        vectors.into_iter().try_for_each(|vector| self.place(vector, &targets))?;
-        let holds = targets.iter().all(|&([a, b], value)| {
-            let (a, b) = (self.vector(a), self.vector(b));
-            self.dot(a, b) == value
-        });
-        holds.then_some(self)
-    }
-
-    /// Solves the linear conditions on one vector, then moves along a line of solutions until
-    /// its square is right too.
-    fn place(&mut self, slot: Slot, targets: &[([Slot; 2], Residue)]) -> Option<()> {
-        let f = self.field;
-        let mut rows = Vec::new();
-        for &([a, b], value) in targets.iter().filter(|([a, b], _)| (*a == slot) != (*b == slot)) {
-            let other = if a == slot { b } else { a };
-            if other.is_component() || self.vectors.contains_key(&other) {
-                let lowered =
-                    self.vector(other).into_iter().zip(SIGNATURE).map(|(part, sign)| f.signed(part, sign));
-                rows.push(lowered.chain([value]).collect::<Vec<_>>());
-            }
-        }
-        let pivots = f.row_reduce(&mut rows);
-        if pivots.contains(&DIMENSION) {
-            return None;
-        }
-        let [mut start, direction] = [true, false].map(|inhomogeneous| {
-            let free: Vector = std::array::from_fn(|axis| {
-                if pivots.contains(&axis) { Residue::ZERO } else { f.random(&mut self.random) }
-            });
-            let mut solution = free;
-            for (row, &pivot) in rows.iter().zip(&pivots) {
-                let constant = if inhomogeneous { row[DIMENSION] } else { Residue::ZERO };
-                solution[pivot] =
-                    free.iter().zip(row).fold(constant, |rest, (&x, &weight)| f.sub(rest, f.mul(x, weight)));
-            }
-            solution
-        });
-        if let Some(&(_, square)) = targets.iter().find(|(slots, _)| *slots == [slot, slot]) {
-            // a t² + 2 b t + c = 0
-            let (a, b, c) = (
-                self.dot(direction, direction),
-                self.dot(start, direction),
-                f.sub(self.dot(start, start), square),
-            );
-            let step = if a == Residue::ZERO {
-                f.mul(f.signed(c, -1), f.inverse(f.add(b, b)))
-            } else {
-                let root = f.square_root(f.sub(f.mul(b, b), f.mul(a, c)))?;
-                let either = if self.random.next() & 1 == 0 { 1 } else { -1 };
-                f.mul(f.sub(f.signed(root, either), b), f.inverse(a))
-            };
-            start = std::array::from_fn(|axis| f.add(start[axis], f.mul(step, direction[axis])));
-        }
-        self.vectors.insert(slot, start);
-        Some(())
-    }
-
-    fn vector(&mut self, slot: Slot) -> Vector {
+    pub(super) fn vector(&mut self, slot: Slot) -> Vector {
         let (f, random) = (self.field, &mut self.random);
         *self.vectors.entry(slot).or_insert_with(|| {
             std::array::from_fn(|axis| match slot.kind() {
                 SlotKind::Component(own) => f.integer(if own == axis { SIGNATURE[axis].into() } else { 0 }),
+                _ if axis == 0 && slot.is_spatial() => Residue::ZERO,
                 _ => f.random(random),
             })
         })
-    }
-
-    fn dot(&self, a: Vector, b: Vector) -> Residue {
-        let f = self.field;
-        (0..DIMENSION)
-            .fold(Residue::ZERO, |sum, axis| f.add(sum, f.signed(f.mul(a[axis], b[axis]), SIGNATURE[axis])))
     }
 
     #[inline]
@@ -177,14 +77,33 @@ impl<'a> Point<'a> {
     fn new_atom(&mut self, atom: Atom) -> Residue {
         let value = match atom.kind() {
             AtomKind::Metric(a, b) => {
-                let (a, b) = (self.vector(a), self.vector(b));
-                self.dot(a, b)
+                // A rule may fix the whole product in terms of this very part.
+                if atom.space() == Space::Extra {
+                    self.atoms.insert(atom, self.field.random(&mut self.random));
+                }
+                self.metric(self.kinematics.space_of(atom), a, b)
             }
             AtomKind::Symbol(_) | AtomKind::Head(_) => self.field.random(&mut self.random),
             AtomKind::Denominator(number) => self.sum(self.kinematics.denominator(number)),
         };
         self.atoms.insert(atom, value);
         value
+    }
+
+    /// The further dimensions are as many as one likes, so no relation holds among the products
+    /// in them: each is a free number, unless the author has fixed it or the whole product.
+    fn metric(&mut self, space: Space, a: Slot, b: Slot) -> Residue {
+        let (f, kinematics) = (self.field, self.kinematics);
+        let four = dot(f, self.vector(a), self.vector(b));
+        let fixed =
+            |space| kinematics.fixed_products().find(|(atom, _)| *atom == Atom::metric_in(space, a, b));
+        match space {
+            Space::Four => four,
+            _ if let Some((_, value)) = fixed(space) => self.sum(value),
+            Space::Whole => f.add(four, self.atom(Atom::metric_in(Space::Extra, a, b))),
+            Space::Extra if let Some((_, whole)) = fixed(Space::Whole) => f.sub(self.sum(whole), four),
+            Space::Extra => f.random(&mut self.random),
+        }
     }
 
     fn inverse(&mut self, atom: Atom) -> Residue {
@@ -211,9 +130,19 @@ impl<'a> Point<'a> {
         value
     }
 
-    /// `scale` times the monomial, with each open slot read as a vector.
+    /// `scale` times the monomial, with each open slot of a basis matrix read as a vector.
     #[inline]
     pub fn monomial(&mut self, scale: Residue, monomial: &Monomial) -> Residue {
+        if monomial.has_heads() {
+            let (structure, scalars) = monomial.split(|factor| factor.atom.is_scalar());
+            let value = self.structure(structure);
+            return self.product(self.field.mul(scale, value), &scalars);
+        }
+        self.product(scale, monomial)
+    }
+
+    #[inline]
+    fn product(&mut self, scale: Residue, monomial: &Monomial) -> Residue {
         let f = self.field;
         let mut value = monomial.epsilon.map_or(scale, |slots| f.mul(scale, self.epsilon(slots)));
         for factor in &monomial.factors {
@@ -224,7 +153,81 @@ impl<'a> Point<'a> {
         value
     }
 
-    fn sum(&mut self, poly: &Poly) -> Residue {
+    /// A free number for a structure. That can hide a relation, but never feign one.
+    fn unknown(&mut self, structure: Monomial) -> Residue {
+        *self.unknowns.entry(structure).or_insert_with(|| self.field.random(&mut self.random))
+    }
+
+    fn structure(&mut self, structure: Monomial) -> Residue {
+        if let Some(&value) = self.structures.get(&structure) {
+            return value;
+        }
+        let value = self.contracted(&structure).unwrap_or_else(|| self.unknown(structure.clone()));
+        self.structures.insert(structure, value);
+        value
+    }
+
+    /// Tensors in four dimensions get explicit components. Antisymmetrised products lie beyond
+    /// them, where distinct structures are independent. `None` if the two kinds are entangled.
+    fn contracted(&mut self, structure: &Monomial) -> Option<Residue> {
+        let (f, kinematics) = (self.field, self.kinematics);
+        let tensors: Vec<_> =
+            structure.heads().filter(|(head, _)| matches!(head.kind(), HeadKind::Tensor(_))).collect();
+        let first_of_wedges = tensors.last().map_or(0, |(_, ports)| ports.end);
+        let on_wedge = |slot: Slot| slot.port_number().is_some_and(|port| port >= first_of_wedges);
+        let on_tensor = |slot: Slot| slot.port_number().is_some_and(|port| port < first_of_wedges);
+        let (mut wedges, mut plain) = (Monomial::default(), Monomial::default());
+        let mut arrays: Vec<Array> = Vec::new();
+        for &factor in &structure.factors {
+            match factor.atom.kind() {
+                AtomKind::Metric(a, b) if on_wedge(b) => {
+                    if on_tensor(a) || matches!(a.kind(), SlotKind::Open { .. }) {
+                        return None;
+                    }
+                    let moved = |slot: Slot| {
+                        slot.port_number().map_or(slot, |port| Slot::port(port - first_of_wedges))
+                    };
+                    wedges
+                        .include(Factor::from(Atom::metric_in(factor.atom.space(), moved(a), moved(b))))
+                        .ok()?;
+                }
+                AtomKind::Metric(a, b) if on_tensor(a) || on_tensor(b) => {
+                    (kinematics.space_of(factor.atom) == Space::Four).then_some(())?;
+                    let (port, other) = if on_tensor(a) { (a, b) } else { (b, a) };
+                    arrays.push(if on_tensor(other) {
+                        Array::metric(f, [a, b])
+                    } else {
+                        Array::vector(port, self.vector(other))
+                    });
+                }
+                AtomKind::Head(head) if matches!(head.kind(), HeadKind::Wedge(_)) => {
+                    wedges.include(factor).ok()?
+                }
+                AtomKind::Head(_) => {}
+                _ => plain.include(factor).ok()?,
+            }
+        }
+        match structure.epsilon {
+            Some(slots) if slots.into_iter().any(on_wedge) => return None,
+            Some(slots) if slots.into_iter().any(on_tensor) => {
+                arrays.push(Array::epsilon(f, slots));
+                let outside = slots.into_iter().filter(|&slot| !on_tensor(slot));
+                arrays.extend(outside.map(|slot| Array::vector(slot, self.vector(slot))));
+            }
+            epsilon => plain.epsilon = epsilon,
+        }
+        for (head, ports) in tensors {
+            let drawn = self.tensors.entry(head).or_insert_with(|| Array::draw(f, &mut self.random, head));
+            arrays.push(drawn.on(ports.map(Slot::port).collect()));
+        }
+        let mut value = network::contract(f, arrays)?;
+        if !wedges.factors.is_empty() {
+            value = f.mul(value, self.unknown(wedges));
+        }
+        Some(self.product(value, &plain))
+    }
+
+    pub fn sum(&mut self, poly: &Poly) -> Residue {
         let f = self.field;
         poly.terms.iter().fold(Residue::ZERO, |sum, term| {
             let (numerator, denominator) = f.fraction(&term.coefficient);

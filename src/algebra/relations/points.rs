@@ -1,58 +1,114 @@
 //! Evaluates terms at as many points as a question needs.
 
+use super::constrained;
 use super::field::{Field, Random, Residue};
 use super::point::Point;
-use super::{Relations, has_chiral_sigma};
-use crate::algebra::{Matrices, Monomial, Overflow, Term};
+use crate::algebra::spinor::symmetry::Relabellings;
+use crate::algebra::{Budget, Kinematics, Matrices, Monomial, Overflow, Poly, Term};
 
-/// Fixed scalar products can split the points into branches, such as the two signs of
-/// ε(p,q,r,s). This many points miss one of two branches with probability 2⁻³⁹.
-const POINTS_FOR_BRANCHES: usize = 40;
+/// With this many points for each branch, one is missed with a chance of e⁻⁷⁸ < 10⁻³³.
+const POINTS_PER_BRANCH: usize = 78;
+/// With more forks than this, the points are drawn freely instead.
+const MOST_FORKS: u32 = 7;
+
+/// What terms are evaluated under.
+pub struct Ground<'a> {
+    pub relabellings: Relabellings,
+    pub kinematics: &'a Kinematics,
+    /// Whether the rules have been applied to the terms.
+    pub replaced: bool,
+    /// Whether points obey the scalar products that the author has fixed.
+    pub constrained: bool,
+    pub budget: &'a Budget,
+}
 
 /// The points drawn so far in one field, for the matrices that they were drawn for.
 pub struct Points<'r, 'a> {
-    relations: &'r Relations<'a>,
+    ground: &'r Ground<'a>,
     pub field: Field,
     pub random: Random,
     drawn: Vec<(Matrices, Vec<Point<'a>>)>,
+    /// The most forks that any point has passed; `None` once points are drawn freely.
+    forks: Option<u32>,
 }
 
 impl<'r, 'a> Points<'r, 'a> {
     /// The seed chooses the prime and all the points.
-    pub fn new(relations: &'r Relations<'a>, seed: u64) -> Self {
+    pub fn new(ground: &'r Ground<'a>, seed: u64) -> Self {
         let mut random = Random(seed);
-        Self { relations, field: Field::draw(&mut random), random, drawn: Vec::new() }
+        let forks = ground.constrained.then_some(0);
+        Self { ground, field: Field::draw(&mut random), random, drawn: Vec::new(), forks }
+    }
+
+    /// At how many points a sum must vanish, as far as the points so far tell.
+    fn needed(&self) -> usize {
+        self.forks.filter(|&forks| forks > 0).map_or(2, |forks| POINTS_PER_BRANCH << forks)
     }
 
     fn take(&mut self, matrices: Matrices, count: usize) -> &mut [Point<'a>] {
         // Only a chiral σ needs points of its own.
-        let matrices = if has_chiral_sigma(matrices) { matrices } else { Matrices::default() };
+        let matrices = if matrices.has_chiral_sigma() { matrices } else { Matrices::default() };
         let at = self.drawn.iter().position(|(own, _)| *own == matrices).unwrap_or_else(|| {
             self.drawn.push((matrices, Vec::new()));
             self.drawn.len() - 1
         });
-        let (points, relations) = (&mut self.drawn[at].1, self.relations);
-        while points.len() < count {
-            points.push(Point::draw(
-                self.field,
-                &mut self.random,
-                matrices,
-                relations.kinematics,
-                relations.constrained,
-            ));
+        while self.drawn[at].1.len() < count {
+            let (field, kinematics) = (self.field, self.ground.kinematics);
+            let found = self.forks.and_then(|_| constrained::draw(field, &mut self.random, kinematics));
+            let mut point = match found.filter(|(_, forks)| *forks <= MOST_FORKS) {
+                Some((point, forks)) => {
+                    self.forks = self.forks.max(Some(forks));
+                    point
+                }
+                None => {
+                    // What the earlier points confirmed does not count for the free ones.
+                    if self.forks.take().is_some() {
+                        self.drawn.iter_mut().for_each(|(_, points)| points.clear());
+                    }
+                    Point::new(field, &mut self.random, kinematics)
+                }
+            };
+            point.prepare_for(matrices);
+            self.drawn[at].1.push(point);
         }
-        &mut points[..count]
+        &mut self.drawn[at].1[..count]
+    }
+
+    /// Whether `test` holds at as many points as it takes.
+    fn everywhere(
+        &mut self,
+        matrices: Matrices,
+        mut test: impl FnMut(&mut Point) -> Result<bool, Overflow>,
+    ) -> Result<bool, Overflow> {
+        let (mut count, was_constrained) = (0, self.forks.is_some());
+        while count < self.needed() {
+            count += 1;
+            if !test(&mut self.take(matrices, count)[count - 1])? {
+                return Ok(false);
+            } else if was_constrained && self.forks.is_none() {
+                return self.everywhere(matrices, test);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Whether one or another of these scalars vanishes at every point.
+    pub fn product_vanishes(&mut self, scalars: &[Poly]) -> Result<bool, Overflow> {
+        self.everywhere(Matrices::default(), |point| {
+            Ok(scalars.iter().any(|scalar| point.sum(scalar) == Residue::ZERO))
+        })
     }
 
     /// The images of a monomial whose sum has the symmetries of its matrices; `None` if it
     /// has none.
-    fn images(relations: &Relations, monomial: &Monomial) -> Result<Option<Vec<(Monomial, i32)>>, Overflow> {
+    fn images(ground: &Ground, monomial: &Monomial) -> Result<Option<Vec<(Monomial, i32)>>, Overflow> {
         let has_sigma = || (0..Matrices::LINES).any(|line| monomial.matrices.on(line).rank() == 2);
-        if monomial.matrices.is_trivial() || !(relations.symmetry.exchanges_lines() || has_sigma()) {
+        if (monomial.matrices.is_trivial() && !monomial.has_heads())
+            || !(ground.relabellings.exchanges_lines() || has_sigma())
+        {
             return Ok(None);
         }
-        let mut images = relations.symmetry.images(monomial);
-        relations.budget.spend(images.len())?;
+        let mut images = ground.relabellings.images(monomial, ground.budget)?;
         images.retain(|(image, _)| image.matrices == monomial.matrices);
         Ok(Some(images))
     }
@@ -74,14 +130,13 @@ impl<'r, 'a> Points<'r, 'a> {
     /// Whether terms with the same matrices add up to zero.
     pub fn vanishes<'t>(&mut self, terms: impl Iterator<Item = &'t Term> + Clone) -> Result<bool, Overflow> {
         let Some(first) = terms.clone().next() else { return Ok(true) };
-        let (f, relations) = (self.field, self.relations);
-        for count in 1..=if relations.constrained { POINTS_FOR_BRANCHES } else { 2 } {
-            let point = &mut self.take(first.monomial.matrices, count)[count - 1];
+        let (f, ground) = (self.field, self.ground);
+        self.everywhere(first.monomial.matrices, |point| {
             // The sum is kept as a fraction, which spares an inversion per term.
             let (mut above, mut below) = (Residue::ZERO, f.integer(1));
             for term in terms.clone() {
                 let (numerator, denominator) = f.fraction(&term.coefficient);
-                let images = Self::images(relations, &term.monomial)?;
+                let images = Self::images(ground, &term.monomial)?;
                 let value = Self::value(f, point, numerator, &term.monomial, images.as_deref());
                 (above, below) = if denominator == below {
                     (f.add(above, value), below)
@@ -89,19 +144,17 @@ impl<'r, 'a> Points<'r, 'a> {
                     (f.add(f.mul(above, denominator), f.mul(value, below)), f.mul(below, denominator))
                 };
             }
-            if above != Residue::ZERO || below == Residue::ZERO {
-                return Ok(false);
-            }
-        }
-        Ok(true)
+            ground.budget.spend(terms.clone().count() / 16)?;
+            Ok(above == Residue::ZERO && below != Residue::ZERO)
+        })
     }
 
     /// One row per point and one column per monomial, with more rows than columns.
     pub fn table(&mut self, monomials: &[Monomial]) -> Result<Vec<Vec<Residue>>, Overflow> {
-        let (f, relations) = (self.field, self.relations);
+        let (f, ground) = (self.field, self.ground);
         let images: Vec<_> =
-            monomials.iter().map(|monomial| Self::images(relations, monomial)).collect::<Result<_, _>>()?;
-        let count = monomials.len() + if relations.constrained { POINTS_FOR_BRANCHES } else { 1 };
+            monomials.iter().map(|monomial| Self::images(ground, monomial)).collect::<Result<_, _>>()?;
+        let count = monomials.len() + if ground.constrained { POINTS_PER_BRANCH / 2 } else { 1 };
         let row = |point: &mut Point| {
             monomials
                 .iter()

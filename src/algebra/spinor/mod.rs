@@ -1,5 +1,7 @@
 //! Lines of matrices between spinors.
 
 pub mod fierz;
+pub mod key;
+pub mod shell;
 pub mod symmetry;
 pub mod value;

@@ -1,36 +1,29 @@
-//! Sums of products of spinor bilinears.
+//! Sums of products of spinor bilinears and colour tensors.
 
-use smallvec::SmallVec;
-
-use super::symmetry;
+use super::key::{Bilinear, Key, Pairing, reordering_sign};
+use super::symmetry::canonical;
+use crate::algebra::colour::Colour;
 use crate::algebra::term::poly::Collector;
-use crate::algebra::{Budget, Overflow, Poly};
+use crate::algebra::{Budget, Monomial, Number, Overflow, Poly};
 use crate::limits;
 
-/// The barred field and the field at the two ends of a line, by their numbers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Bilinear {
-    pub barred: usize,
-    pub field: usize,
-}
-
-/// The fields of a term. Entry `k` closes line `k + 1`; line 0 is the free matrix.
-pub type Pairing = SmallVec<[Bilinear; 3]>;
-
-/// One sum of terms for each way that fields are paired. An expression without fields has
-/// one part, with an empty pairing.
+/// One sum of terms for each key. An expression without fields and colour has one part.
 #[derive(Clone, Debug, Default)]
 pub struct Value {
-    pub parts: Vec<(Pairing, Poly)>,
+    pub parts: Vec<(Key, Poly)>,
 }
 
 impl From<Poly> for Value {
     fn from(poly: Poly) -> Self {
-        Self { parts: vec![(Pairing::new(), poly)] }
+        Self::part(Key::default(), poly)
     }
 }
 
 impl Value {
+    pub fn part(key: Key, poly: Poly) -> Self {
+        Self { parts: vec![(key, poly)] }
+    }
+
     pub fn is_zero(&self) -> bool {
         self.parts.iter().all(|(_, poly)| poly.is_zero())
     }
@@ -39,31 +32,51 @@ impl Value {
         self.parts.iter().map(|(_, poly)| poly.terms.len()).sum()
     }
 
+    pub fn monomials(&self) -> impl Iterator<Item = &Monomial> {
+        self.parts.iter().flat_map(|(_, poly)| poly.monomials())
+    }
+
     /// The largest exponent of any scalar, above or below the fraction bar.
     pub fn highest_power(&self) -> u16 {
-        let factors =
-            self.parts.iter().flat_map(|(_, poly)| poly.monomials()).flat_map(|monomial| &monomial.factors);
+        let factors = self.monomials().flat_map(|monomial| &monomial.factors);
         factors.map(|factor| factor.power.unsigned_abs()).max().unwrap_or(0)
     }
 
     pub fn has_fields(&self) -> bool {
-        self.parts.iter().any(|(pairing, _)| !pairing.is_empty())
+        self.parts.iter().any(|(key, _)| !key.pairing.is_empty())
     }
 
-    /// The terms of a value that has no fields.
+    /// Whether there is neither a field nor colour.
+    pub fn is_plain(&self) -> bool {
+        self.parts.iter().all(|(key, _)| key.is_plain())
+    }
+
+    /// The terms of a value that [is plain](Self::is_plain).
     pub fn into_poly(mut self) -> Poly {
-        debug_assert!(!self.has_fields());
+        debug_assert!(self.is_plain() && self.parts.len() <= 1);
         self.parts.pop().map(|(_, poly)| poly).unwrap_or_default()
     }
 
-    pub fn try_map<E>(self, mut change: impl FnMut(&Pairing, Poly) -> Result<Poly, E>) -> Result<Self, E> {
-        let parts =
-            self.parts.into_iter().map(|(pairing, poly)| change(&pairing, poly).map(|poly| (pairing, poly)));
+    pub fn try_map<E>(self, mut change: impl FnMut(&Key, Poly) -> Result<Poly, E>) -> Result<Self, E> {
+        let parts = self.parts.into_iter().map(|(key, poly)| change(&key, poly).map(|poly| (key, poly)));
         Ok(Self { parts: parts.collect::<Result<_, _>>()? })
     }
 
+    /// The sum of what `change` makes of each part.
+    pub fn flat_map<E: From<Overflow>>(
+        self,
+        budget: &Budget,
+        mut change: impl FnMut(Key, Poly) -> Result<Self, E>,
+    ) -> Result<Self, E> {
+        Self::sum(self.parts.into_iter().map(|(key, poly)| change(key, poly)), budget)
+    }
+
+    pub fn scaled(self, factor: &Number) -> Self {
+        Self { parts: self.parts.into_iter().map(|(key, poly)| (key, poly.scaled(factor))).collect() }
+    }
+
     pub fn negated(self) -> Self {
-        Self { parts: self.parts.into_iter().map(|(pairing, poly)| (pairing, poly.negated())).collect() }
+        self.scaled(&Number::integer(-1))
     }
 
     /// Adds up parts as they come, so that only the running sum is held.
@@ -71,19 +84,18 @@ impl Value {
         values: impl IntoIterator<Item = Result<Self, E>>,
         budget: &Budget,
     ) -> Result<Self, E> {
-        let mut sums: Vec<(Pairing, Collector)> = Vec::new();
+        let mut sums: Vec<(Key, Collector)> = Vec::new();
         for value in values {
-            for (pairing, poly) in value?.parts {
+            for (key, poly) in value?.parts {
                 budget.spend(sums.len() / 4)?;
-                let at = sums.iter().position(|(known, _)| *known == pairing).unwrap_or_else(|| {
-                    sums.push((pairing, Collector::new(budget)));
+                let at = sums.iter().position(|(known, _)| *known == key).unwrap_or_else(|| {
+                    sums.push((key, Collector::new(budget)));
                     sums.len() - 1
                 });
                 sums[at].1.add_all(poly)?;
             }
         }
-        let sum =
-            Self { parts: sums.into_iter().map(|(pairing, terms)| (pairing, terms.finish())).collect() };
+        let sum = Self { parts: sums.into_iter().map(|(key, terms)| (key, terms.finish())).collect() };
         budget.allow_terms(sum.term_count())?;
         Ok(sum)
     }
@@ -92,62 +104,89 @@ impl Value {
     /// bilinear moved to a line of its own. Bilinears stay in their written order.
     pub fn combine(
         factors: Vec<Self>,
-        reduce: fn(Vec<Poly>, &Budget) -> Result<Poly, Overflow>,
+        reduce: impl Fn(Vec<Poly>) -> Result<Poly, Overflow>,
         budget: &Budget,
     ) -> Result<Self, Overflow> {
-        if !factors.iter().any(Self::has_fields) {
-            return Ok(reduce(factors.into_iter().map(Self::into_poly).collect(), budget)?.into());
+        if factors.iter().all(Self::is_plain) {
+            return Ok(reduce(factors.into_iter().map(Self::into_poly).collect())?.into());
         }
         let rows = factors.iter().fold(1_usize, |rows, factor| rows.saturating_mul(factor.parts.len()));
         budget.spend(rows.saturating_mul(8 * factors.len()))?;
         let row = |mut choice: usize| {
-            let (mut pairing, mut polys) = (Pairing::new(), Vec::new());
+            let (mut key, mut polys) = (Key::default(), Vec::new());
             for factor in &factors {
-                let (fields, poly) = &factor.parts[choice % factor.parts.len()];
+                let (own, poly) = &factor.parts[choice % factor.parts.len()];
                 choice /= factor.parts.len();
-                let before = pairing.len();
-                pairing.extend(fields.iter().copied());
-                if pairing.len() > limits::BILINEARS {
+                let before = key.pairing.len();
+                key.pairing.extend(own.pairing.iter().copied());
+                if key.pairing.len() > limits::BILINEARS {
                     return Err(Overflow::Bilinears);
                 }
-                polys.push(poly.relabelled(
-                    |slot| slot,
-                    |line| if line == 0 { 0 } else { line + before },
-                    budget,
-                )?);
+                let line = |line: usize| if line == 0 { 0 } else { line + before };
+                budget.spend(key.colour.size())?;
+                key.colour = key.colour.times(&own.colour.with_ends_moved(line, line));
+                let stays = before == 0 || own.pairing.is_empty();
+                polys.push(if stays { poly.clone() } else { poly.relabelled(|slot| slot, line, budget)? });
             }
-            Ok(Self { parts: vec![(pairing, reduce(polys, budget)?)] })
+            Ok(Self::part(key, reduce(polys)?))
         };
         Self::sum((0..rows).map(row), budget)
     }
 
-    /// Puts the free matrix between two fields.
-    pub fn closed(self, bilinear: Bilinear, budget: &Budget) -> Result<Self, Overflow> {
-        let close = |(mut pairing, poly): (Pairing, Poly)| {
-            pairing.insert(0, bilinear);
-            if pairing.len() > limits::BILINEARS {
+    /// Puts the free matrix between two ends; the colour matrix too, if they are `coloured`.
+    pub fn closed(self, bilinear: Bilinear, coloured: bool, budget: &Budget) -> Result<Self, Overflow> {
+        self.flat_map(budget, |mut key, poly| {
+            key.pairing.insert(0, bilinear);
+            if key.pairing.len() > limits::BILINEARS {
                 return Err(Overflow::Bilinears);
             }
-            Ok((pairing, poly.relabelled(|slot| slot, |line| line + 1, budget)?))
-        };
-        Ok(Self { parts: self.parts.into_iter().map(close).collect::<Result<_, _>>()? })
+            let line = |line: usize| line + usize::from(line > 0);
+            key.colour = key.colour.with_ends_moved(line, line);
+            if coloured {
+                key.colour = key.colour.closed(1);
+            }
+            Ok(Self::part(key, poly.relabelled(|slot| slot, |line| line + 1, budget)?))
+        })
     }
 
-    /// Sorts the bilinears, which commute, and gives their dummies a canonical form, so that
-    /// like terms merge.
+    /// Changes the colour structures that stand beside each pairing together.
+    pub fn map_colours(
+        self,
+        change: impl Fn(Vec<(Colour, Poly)>) -> Result<Vec<(Colour, Poly)>, Overflow>,
+    ) -> Result<Self, Overflow> {
+        let mut groups: Vec<(Pairing, Vec<(Colour, Poly)>)> = Vec::new();
+        for (Key { pairing, colour }, poly) in self.parts {
+            match groups.iter_mut().find(|(known, _)| *known == pairing) {
+                Some((_, parts)) => parts.push((colour, poly)),
+                None => groups.push((pairing, vec![(colour, poly)])),
+            }
+        }
+        let mut value = Self::default();
+        for (pairing, parts) in groups {
+            let keyed = |(colour, poly)| (Key { pairing: pairing.clone(), colour }, poly);
+            value.parts.extend(change(parts)?.into_iter().map(keyed));
+        }
+        Ok(value)
+    }
+
+    /// Sorts the bilinears, and gives their dummies a canonical form, so that like terms merge.
     pub fn canonical(self, budget: &Budget) -> Result<Self, Overflow> {
         if !self.has_fields() {
             return Ok(self);
         }
-        let sorted = self.parts.into_iter().map(|(pairing, poly)| {
+        self.flat_map(budget, |Key { pairing, colour }, poly| {
             let mut order: Vec<usize> = (0..pairing.len()).collect();
             order.sort_by_key(|&at| pairing[at]);
             let target = |line: usize| order.iter().position(|&at| at + 1 == line).map_or(0, |rank| rank + 1);
-            let poly = poly.relabelled(|slot| slot, target, budget)?;
-            let pairing: Pairing = order.iter().map(|&at| pairing[at]).collect();
-            let poly = symmetry::canonical(&poly, &pairing, budget)?;
-            Ok::<_, Overflow>(Self { parts: vec![(pairing, poly)] })
-        });
-        Self::sum(sorted, budget)
+            let poly = poly
+                .relabelled(|slot| slot, target, budget)?
+                .scaled(&Number::integer(reordering_sign(&pairing, &order)));
+            let key = Key {
+                pairing: order.iter().map(|&at| pairing[at]).collect(),
+                colour: colour.with_ends_moved(target, target),
+            };
+            let poly = canonical(&key, poly, budget)?;
+            Ok(Self::part(key, poly))
+        })
     }
 }

@@ -24,6 +24,12 @@ pub enum Basis {
     TensorRight,
 }
 
+impl Chirality {
+    pub fn opposite(self) -> Self {
+        if self == Self::Left { Self::Right } else { Self::Left }
+    }
+}
+
 use Basis::*;
 
 impl Basis {
@@ -52,6 +58,11 @@ impl Basis {
             Vector | Axial | VectorLeft | VectorRight => 1,
             Tensor | TensorLeft | TensorRight => 2,
         }
+    }
+
+    /// The matrix in front of a projector.
+    pub fn without_projector(self) -> Self {
+        self.chirality().map_or(self, |_| Self::STANDARD[self.rank()])
     }
 
     pub fn chirality(self) -> Option<Chirality> {
@@ -87,6 +98,21 @@ impl Matrices {
     /// Whether every line holds the unit matrix.
     pub fn is_trivial(self) -> bool {
         self.0 == 0
+    }
+
+    pub fn with_projectors_exchanged(self) -> Self {
+        // Each left matrix stands just before its right one.
+        let exchanged = |basis: Basis| match basis.chirality() {
+            Some(Chirality::Left) => Basis::ALL[basis as usize + 1],
+            Some(Chirality::Right) => Basis::ALL[basis as usize - 1],
+            None => basis,
+        };
+        let lines = if self.is_trivial() { 0 } else { Self::LINES };
+        (0..lines).fold(self, |matrices, line| matrices.with(line, exchanged(self.on(line))))
+    }
+
+    pub fn has_chiral_sigma(self) -> bool {
+        !self.is_trivial() && (0..Self::LINES).any(|line| matches!(self.on(line), TensorLeft | TensorRight))
     }
 
     pub(in crate::algebra) fn moved(self, target: impl Fn(usize) -> usize) -> Self {

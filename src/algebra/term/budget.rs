@@ -16,6 +16,8 @@ pub enum Overflow {
     Denominators,
     /// Indices on the tensors and matrices of one term.
     Ports,
+    /// A trace of γ₅ and four γ or more, to which `ndr` gives no value.
+    Scheme,
     /// Of the typeset result.
     Length,
 }
@@ -25,6 +27,7 @@ pub enum Overflow {
 #[derive(Debug)]
 pub struct Budget {
     terms: usize,
+    work: u64,
     work_left: Cell<u64>,
 }
 
@@ -36,7 +39,11 @@ impl Budget {
 
     pub fn new(max_terms: usize) -> Self {
         let work = (max_terms.max(limits::DEFAULT_MAX_TERMS) as u64).saturating_mul(Self::WORK_PER_TERM);
-        Self { terms: max_terms.max(Self::FEWEST_INTERMEDIATE_TERMS), work_left: Cell::new(work) }
+        Self { terms: max_terms.max(Self::FEWEST_INTERMEDIATE_TERMS), work, work_left: Cell::new(work) }
+    }
+
+    pub fn spent(&self) -> u64 {
+        self.work - self.work_left.get()
     }
 
     #[inline]

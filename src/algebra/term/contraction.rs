@@ -234,6 +234,10 @@ impl Draft {
         }
     }
 
+    pub fn vanishes(&self) -> bool {
+        self.vanishes
+    }
+
     /// How much work the ordering of this draft's heads is, in steps.
     #[inline]
     pub fn ordering_work(&self) -> usize {

@@ -16,7 +16,7 @@ pub(in crate::algebra) type Factors = SmallVec<[Factor; 8]>;
 /// Nothing is left to contract: an index occurs once, and so does each open slot, which the
 /// matrix on its line takes up. γ^μ is `metric(μ, open)` on `Basis::Vector`. The heads take
 /// up the ports in their order.
-#[derive(Debug, Default, PartialEq, Eq)]
+#[derive(Debug, Default, PartialEq, Eq, Hash)]
 pub struct Monomial {
     /// Sorted by atom.
     pub factors: Factors,
@@ -136,6 +136,11 @@ impl Monomial {
             }
         }
         Ok(())
+    }
+
+    /// One over a product of scalars.
+    pub fn inverse(&self) -> Self {
+        Self::of(self.factors.iter().map(|factor| Factor { power: -factor.power, ..*factor }))
     }
 
     /// The monomial without the factors that `taken` selects, and those factors.

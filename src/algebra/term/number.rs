@@ -123,6 +123,19 @@ impl Number {
         if factor == 1 { self.clone() } else { self * &Self::integer(factor) }
     }
 
+    pub fn conjugate(&self) -> Self {
+        let [re, im, den] = self.parts();
+        Self::from_parts([re, -im, den])
+    }
+
+    /// The positive rational whose square this is, if there is one.
+    pub fn square_root(&self) -> Option<Self> {
+        let [re, im, den] = self.parts();
+        let root =
+            (im.is_zero() && !re.is_negative()).then(|| Self::from_parts([re.sqrt(), im, den.sqrt()]))?;
+        (&root * &root == *self).then_some(root)
+    }
+
     /// `None` for zero.
     pub fn inverse(&self) -> Option<Self> {
         let [re, im, den] = self.parts();

@@ -3,7 +3,7 @@
 use hashbrown::HashTable;
 
 use super::contraction::Draft;
-use crate::algebra::{Atom, Basis, Budget, Factor, Monomial, Number, Overflow, Slot};
+use crate::algebra::{Atom, Basis, Budget, Factor, Head, Monomial, Number, Overflow, Slot, Space};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Term {
@@ -50,7 +50,24 @@ impl Poly {
     }
 
     pub fn atom(atom: Atom) -> Self {
-        Self::term(Number::ONE, Monomial::of([Factor::from(atom)]))
+        Self::factor(atom.into())
+    }
+
+    pub fn factor(factor: Factor) -> Self {
+        Self::term(Number::ONE, Monomial::of([factor]))
+    }
+
+    pub fn metric_in(space: Space, a: Slot, b: Slot) -> Self {
+        let mut draft = Draft::default();
+        draft.add_metric_in(space, a, b);
+        Self::of_draft(&draft, &Number::ONE)
+    }
+
+    /// A tensor, or an antisymmetrised product of γ-matrices, with its indices in `space`.
+    pub fn head(head: Head, slots: &[Slot], space: Space) -> Result<Self, Overflow> {
+        let mut draft = Draft::default();
+        draft.add_head(head, slots, space)?;
+        Ok(Self::of_draft(&draft, &Number::ONE))
     }
 
     pub fn metric(a: Slot, b: Slot) -> Self {
@@ -80,8 +97,13 @@ impl Poly {
         let mut draft = Draft::new(basis);
         epsilon.into_iter().for_each(|slots| draft.add_epsilon(slots));
         metrics.iter().for_each(|&[a, b]| draft.add_metric(a, b));
+        Self::of_draft(&draft, &coefficient)
+    }
+
+    /// For a draft with one ε at most.
+    fn of_draft(draft: &Draft, coefficient: &Number) -> Self {
         let mut poly = Self::default();
-        let finished = draft.finish(&coefficient, |number, monomial| {
+        let finished = draft.finish(coefficient, |number, monomial| {
             poly = Self::term(number, monomial);
             Ok(())
         });
@@ -115,6 +137,18 @@ impl Poly {
         }
     }
 
+    /// The number by which this is a multiple of `other`, if neither is zero and there is one.
+    pub fn ratio_to(&self, other: &Self) -> Option<Number> {
+        if self.terms.len() != other.terms.len() {
+            return None;
+        }
+        let (mut a, mut b) = (self.clone(), other.clone());
+        a.sort();
+        b.sort();
+        let ratio = &a.terms.first()?.coefficient * &b.terms[0].coefficient.inverse()?;
+        (b.scaled(&ratio).terms == a.terms).then_some(ratio)
+    }
+
     pub fn scaled(mut self, factor: &Number) -> Self {
         if factor.is_zero() {
             self.terms.clear();
@@ -135,7 +169,7 @@ impl Poly {
     }
 
     /// Renames indices, and moves each line's matrix to `line_target`. Both must be one-to-one.
-    pub(in crate::algebra) fn relabelled(
+    pub fn relabelled(
         &self,
         rename: impl Fn(Slot) -> Slot,
         line_target: impl Fn(usize) -> usize,
@@ -150,9 +184,63 @@ impl Poly {
         Ok(collector.finish())
     }
 
+    /// Applies an operation on the free matrix to the matrix of `line` instead.
+    pub fn on_line<E: From<Overflow>>(
+        self,
+        line: usize,
+        budget: &Budget,
+        change: impl FnOnce(Self) -> Result<Self, E>,
+    ) -> Result<Self, E> {
+        if line == 0 {
+            return change(self);
+        }
+        let swap = |own: usize| {
+            if own == line {
+                0
+            } else if own == 0 {
+                line
+            } else {
+                own
+            }
+        };
+        Ok(change(self.relabelled(|slot| slot, swap, budget)?)?.relabelled(|slot| slot, swap, budget)?)
+    }
+
     /// Gives an index the name of one that does not occur.
     pub fn with_index_renamed(&self, from: Slot, to: Slot, budget: &Budget) -> Result<Self, Overflow> {
         self.relabelled(|slot| slot.replaced(from, to), |line| line, budget)
+    }
+
+    /// Collects the terms by all that is not `varied`: each such rest, in the order of its first
+    /// term, with the sum of varied factors that stands beside it.
+    pub fn grouped(self, varied: impl Fn(Factor) -> bool) -> Vec<(Monomial, Self)> {
+        let (mut groups, mut positions) = (Vec::<(Monomial, Self)>::new(), HashTable::<usize>::new());
+        for Term { coefficient, monomial } in self.terms {
+            let (shared, monomial) = monomial.split(&varied);
+            let entry = positions.entry(
+                shared.hash_code(),
+                |&at| groups[at].0 == shared,
+                |&at| groups[at].0.hash_code(),
+            );
+            let at = *entry.or_insert(groups.len()).get();
+            if at == groups.len() {
+                groups.push((shared, Self::default()));
+            }
+            groups[at].1.terms.push(Term { coefficient, monomial });
+        }
+        groups
+    }
+
+    /// The lowest power of each scalar, which may be negative.
+    pub fn common_factor(&self) -> Monomial {
+        let factors = self.monomials().flat_map(|monomial| &monomial.factors);
+        let mut atoms: Vec<Atom> =
+            factors.map(|factor| factor.atom).filter(|atom| atom.is_scalar()).collect();
+        atoms.sort_unstable();
+        atoms.dedup();
+        let lowest =
+            |atom| Factor { atom, power: self.monomials().map(|own| own.power_of(atom)).min().unwrap_or(0) };
+        Monomial::of(atoms.into_iter().map(lowest).filter(|factor| factor.power != 0))
     }
 
     pub fn sort(&mut self) {

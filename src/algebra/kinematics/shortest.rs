@@ -1,0 +1,64 @@
+//! Uses relations such as s + t + u = 2m² wherever they make a sum shorter.
+
+use super::solve::{pivots, solved};
+use super::{Kinematics, Rule, ScalarFault, join};
+use crate::algebra::{Budget, Factor, Monomial, Number, Poly};
+
+/// Longer coefficients are not read by anybody, and stay as they are.
+const MOST_TERMS: usize = 2_000;
+
+impl Kinematics {
+    /// The same sum, with the scalars beside each structure in as few terms as were found.
+    pub fn shortest(&self, poly: Poly, budget: &Budget) -> Result<Poly, ScalarFault> {
+        if self.relations.is_empty() || poly.terms.len() > MOST_TERMS {
+            return Ok(poly);
+        }
+        let eliminate = |zero: &Poly, pivot: Factor| {
+            let rules = vec![Rule::Scalar(pivot, solved(zero.clone(), pivot)?)];
+            Some(Self { rules, ..Self::default() })
+        };
+        let is_plain = |zero: &&Poly| zero.monomials().flat_map(|own| &own.factors).all(|own| own.power > 0);
+        let mut choices: Vec<Self> = (self.relations.iter().filter(is_plain))
+            .flat_map(|zero| pivots(zero, zero).filter_map(|pivot| eliminate(zero, pivot)))
+            .collect();
+        let sums_below = |factor: Factor| factor.atom.is_scalar() && !factor.atom.is_denominator();
+        let above_the_bar = |factor: Factor| factor.atom.is_scalar() && factor.power > 0;
+        let mut pass = |poly: Poly, varied: &dyn Fn(Factor) -> bool| {
+            let groups = poly.grouped(varied).into_iter().map(|(shared, scalars)| {
+                Ok(join(&Poly::term(Number::ONE, shared), &descend(scalars, &mut choices, budget)?)?)
+            });
+            Ok::<_, ScalarFault>(Poly::sum(groups.collect::<Result<Vec<_>, ScalarFault>>()?, budget)?)
+        };
+        let poly = pass(poly, &sums_below)?;
+        pass(poly, &above_the_bar)
+    }
+}
+
+/// Eliminates one symbol after another for as long as that saves terms. What stands under the
+/// fraction bar is kept out of it, either term by term or as a common denominator.
+fn descend(mut best: Poly, choices: &mut [Kinematics], budget: &Budget) -> Result<Poly, ScalarFault> {
+    loop {
+        let lowest = best.common_factor().split(|factor| factor.power > 0).0;
+        let over_one_bar = vec![(lowest.clone(), join(&best, &Poly::term(Number::ONE, lowest.inverse()))?)];
+        let mut shorter = None::<Poly>;
+        for groups in [over_one_bar, best.clone().grouped(|factor| factor.power > 0)] {
+            for choice in choices.iter_mut() {
+                let replace = |(below, above): &(Monomial, Poly)| {
+                    Ok(join(
+                        &choice.substitute(above.clone(), budget)?,
+                        &Poly::term(Number::ONE, below.clone()),
+                    )?)
+                };
+                let candidate =
+                    Poly::sum(groups.iter().map(replace).collect::<Result<Vec<_>, ScalarFault>>()?, budget)?;
+                if candidate.terms.len() < shorter.as_ref().unwrap_or(&best).terms.len() {
+                    shorter = Some(candidate);
+                }
+            }
+        }
+        match shorter {
+            Some(shorter) => best = shorter,
+            None => return Ok(best),
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! Gives a final value the author's own forms back: chiral fields, moduli, Casimirs and ±.
+
+use super::evaluate::Evaluator;
+use super::failure::{Evaluated, refuse};
+use crate::algebra::{
+    Atom, Clifford, End, Factor, Key, Monomial, Number, Overflow, Poly, Term, Value, colour,
+};
+use crate::expr::{Expr, FieldKind};
+use crate::render::{Label, number_in};
+use crate::source::Span;
+
+/// The fields that are written with the label L or R wherever they occur.
+pub struct ChiralFields(Vec<bool>);
+
+impl ChiralFields {
+    pub fn of(evaluator: &Evaluator, exprs: &[&Expr]) -> Self {
+        let scope = &evaluator.scope;
+        let is_possible = scope.clifford == Clifford::Four
+            && &scope.conventions.gamma5 * &scope.conventions.gamma5 == Number::ONE;
+        let mut chiral = vec![is_possible; scope.setting.fields.len()];
+        for expr in exprs.iter().filter(|_| !scope.setting.fields.is_empty()) {
+            expr.walk(&mut |expr| match expr {
+                Expr::Spinor(spinor) => chiral[spinor.field] &= spinor.chirality.is_some(),
+                Expr::Element(_, indices, _) => indices.iter().for_each(|&index| chiral[index] = false),
+                _ => {}
+            });
+        }
+        // The Dirac equation mixes the two chiralities of a wave function.
+        let is_field = scope.setting.fields.iter().map(|field| field.kind == FieldKind::Field);
+        Self(chiral.into_iter().zip(is_field).map(|(chiral, is_field)| chiral && is_field).collect())
+    }
+
+    fn has(&self, end: End) -> bool {
+        self.0.get(end.spinor / 2).is_some_and(|&chiral| chiral)
+    }
+
+    /// The lines of a part that go to the chiral basis. With `all` that is each one, and the free
+    /// matrix unless it is 1 throughout.
+    pub fn lines(&self, all: bool, key: &Key, poly: &Poly) -> Vec<usize> {
+        let is_chiral = |&line: &usize| match line.checked_sub(1).map(|at| key.pairing[at]) {
+            None => all && poly.has_matrix(),
+            Some(own) => all || self.has(own.barred) || self.has(own.field),
+        };
+        (0..=key.pairing.len()).filter(is_chiral).collect()
+    }
+
+    /// Moves each projector beside such a field into its label.
+    fn absorb(&self, evaluator: &mut Evaluator, value: Value) -> Result<Value, Overflow> {
+        if !self.0.contains(&true) {
+            return Ok(value);
+        }
+        let scope = &mut evaluator.scope;
+        let terms = value
+            .parts
+            .into_iter()
+            .flat_map(|(key, poly)| poly.terms.into_iter().map(move |term| (key.clone(), term)));
+        let labelled = terms.map(|(mut key, mut term)| {
+            for (at, line) in key
+                .pairing
+                .iter_mut()
+                .enumerate()
+                .filter(|(_, line)| self.has(line.barred) || self.has(line.field))
+            {
+                let basis = term.monomial.matrices.on(at + 1);
+                let Some(projector) = basis.chirality() else { continue };
+                term.monomial.matrices = term.monomial.matrices.with(at + 1, basis.without_projector());
+                for (end, is_row) in [(&mut line.barred, true), (&mut line.field, false)]
+                    .into_iter()
+                    .filter(|(end, _)| self.has(**end))
+                {
+                    let conjugated = (end.spinor % 2 == 1) != is_row;
+                    let is_opposite = conjugated ^ (is_row && basis.rank() != 1);
+                    let chirality = if is_opposite { projector.opposite() } else { projector };
+                    let label =
+                        scope.setting.fields[end.spinor / 2].label(Some(chirality), conjugated, is_row);
+                    end.number = number_in(
+                        if is_row { &mut scope.names.barred } else { &mut scope.names.fields },
+                        &label,
+                    );
+                }
+            }
+            Ok(Value::part(key, vec![term].into()))
+        });
+        Value::sum(labelled, scope.budget)
+    }
+}
+
+fn map_terms(
+    value: Value,
+    evaluator: &Evaluator,
+    change: impl Fn(Term) -> Result<Term, Overflow>,
+) -> Result<Value, Overflow> {
+    value.try_map(|_, poly| {
+        let terms = poly.terms.into_iter().map(|term| Ok(Poly::from(vec![change(term)?])));
+        Poly::sum(terms.collect::<Result<Vec<_>, Overflow>>()?, evaluator.scope.budget)
+    })
+}
+
+fn times(mut monomial: Monomial, factors: &[(Atom, i16)]) -> Result<Monomial, Overflow> {
+    factors
+        .iter()
+        .filter(|(_, power)| *power != 0)
+        .try_for_each(|&(atom, power)| monomial.include(Factor { atom, power }))?;
+    Ok(monomial)
+}
+
+pub fn present(evaluator: &mut Evaluator, mut value: Value, chiral: &ChiralFields) -> Evaluated<Value> {
+    let (setting, budget) = (evaluator.scope.setting, evaluator.scope.budget);
+    if value.monomials().any(|monomial| monomial.matrices != monomial.matrices.with_projectors_exchanged()) {
+        let gamma5 = &evaluator.scope.conventions.gamma5;
+        if *gamma5 == Number::integer(-1) {
+            let exchanged = |term: Term| Term {
+                monomial: Monomial {
+                    matrices: term.monomial.matrices.with_projectors_exchanged(),
+                    ..term.monomial
+                },
+                ..term
+            };
+            value = map_terms(value, evaluator, |term| Ok(exchanged(term)))?;
+        } else if *gamma5 != Number::ONE {
+            return refuse(
+                Span::NOWHERE,
+                "the square of this γ₅ is not 1, so P_L and P_R are no projectors",
+                "set basis=standard",
+            );
+        }
+    }
+    value = chiral.absorb(evaluator, value)?;
+    for [symbol, conjugate] in evaluator.scope.conjugates.clone() {
+        let symbols = &mut evaluator.scope.names.symbols;
+        let plain = std::cmp::min_by_key(symbols[symbol].latex(), symbols[conjugate].latex(), String::len);
+        let modulus = Atom::derived_symbol(number_in(symbols, &Label::call(&format!("|{plain}|"))));
+        let pair = [symbol, conjugate].map(Atom::derived_symbol);
+        value = map_terms(value, evaluator, |Term { coefficient, monomial }| {
+            let [a, b] = pair.map(|atom| monomial.power_of(atom));
+            let shared = if a.signum() == b.signum() { a.signum() * a.abs().min(b.abs()) } else { 0 };
+            let doubled = shared.checked_mul(2).ok_or(Overflow::Exponent)?;
+            Ok(Term {
+                coefficient,
+                monomial: times(monomial, &[(pair[0], -shared), (pair[1], -shared), (modulus, doubled)])?,
+            })
+        })?;
+    }
+    if value.monomials().any(|monomial| monomial.power_of(Atom::SIGN) < 0) {
+        value = map_terms(value, evaluator, |Term { coefficient, monomial }| {
+            let raised = if monomial.power_of(Atom::SIGN) < 0 { 2 } else { 0 };
+            Ok(Term { coefficient, monomial: times(monomial, &[(Atom::SIGN, raised)])? })
+        })?;
+    }
+    if let (Some([c_f, c_a]), Some(Expr::Symbol(n))) = (setting.casimirs, &setting.colours) {
+        let [n, c_f, c_a] = [*n, c_f, c_a].map(Atom::derived_symbol);
+        value = value.try_map(|_, poly| colour::to_casimirs(poly, n, c_f, c_a, budget))?;
+    }
+    Ok(value)
+}

@@ -1,0 +1,123 @@
+//! The conventions of one computation, and the names that it adds to the author's.
+
+use super::failure::{Evaluated, refuse};
+use crate::algebra::colour::Group;
+use crate::algebra::{Atom, Budget, Clifford, Conventions, Scheme, Slot, SlotKind};
+use crate::expr::{Expr, IndexName, Problem, Setting};
+use crate::render::{Names, number_in};
+use crate::source::Span;
+
+pub struct Scope<'a> {
+    pub setting: &'a Setting,
+    pub budget: &'a Budget,
+    pub names: Names,
+    pub conventions: Conventions,
+    pub clifford: Clifford,
+    /// How many indices have been made up.
+    pub fresh: usize,
+    /// How many spinors have been met.
+    pub spinors: usize,
+    /// Each symbol that has been conjugated, with its conjugate.
+    pub conjugates: Vec<[usize; 2]>,
+}
+
+impl<'a> Scope<'a> {
+    pub fn new(Problem { setting, names, .. }: &'a Problem, budget: &'a Budget) -> Self {
+        let epsilon = setting.epsilon0123.unwrap_or(setting.signature.default_epsilon());
+        Self {
+            setting,
+            budget,
+            names: names.clone(),
+            conventions: Conventions::new(setting.signature, setting.negative_clifford, epsilon),
+            clifford: match setting.dimension {
+                Some(_) => Clifford::Symbolic(setting.scheme.unwrap_or(Scheme::Ndr)),
+                None => Clifford::Four,
+            },
+            fresh: 0,
+            spinors: 0,
+            conjugates: Vec::new(),
+        }
+    }
+
+    /// An index of the kind of `model` that nothing else uses.
+    pub fn fresh_slot(&mut self, model: Slot) -> Evaluated<Slot> {
+        self.fresh += 1;
+        match model.fresh_like(self.fresh) {
+            Some(slot) => Ok(slot),
+            None => refuse(Span::NOWHERE, "a term has too many contracted indices", "split the product"),
+        }
+    }
+
+    /// Renames the indices that these factors contract, so that the factors can join those of
+    /// another product.
+    pub fn freshen(&mut self, factors: &mut [Expr]) -> Evaluated<()> {
+        let free: Vec<_> = factors.iter().map(Expr::free_indices).collect();
+        self.budget.spend(factors.len() * factors.len() / 8)?;
+        for (at, &name) in
+            free.iter().enumerate().flat_map(|(at, names)| names.iter().map(move |name| (at, name)))
+        {
+            let Some(twin) = (0..at).rfind(|&earlier| free[earlier].contains(&name)) else { continue };
+            let fresh = match name {
+                IndexName::Lorentz(slot) => IndexName::Lorentz(self.fresh_slot(slot)?),
+                IndexName::Colour(_) => {
+                    self.fresh_slot(Slot::BARE)?;
+                    IndexName::Colour((Slot::INDICES + self.fresh) as u16)
+                }
+            };
+            [at, twin].into_iter().for_each(|own| factors[own].rename(name, fresh));
+        }
+        Ok(())
+    }
+
+    pub fn conjugate_symbol(&mut self, symbol: usize) -> usize {
+        if let Some(pair) = self.conjugates.iter().find(|pair| pair.contains(&symbol)) {
+            return pair[usize::from(pair[0] == symbol)];
+        } else if !self.setting.complex_symbols.contains(&symbol) {
+            return symbol;
+        }
+        let label = self.names.symbols[symbol].starred();
+        let conjugate = number_in(&mut self.names.symbols, &label);
+        self.conjugates.push([symbol, conjugate]);
+        conjugate
+    }
+
+    /// Any slot but that of a complex vector is its own conjugate.
+    pub fn conjugate_slot(&mut self, slot: Slot) -> Slot {
+        let SlotKind::Vector(number) = slot.kind() else { return slot };
+        if let Some(own) = self.setting.polarisations.iter().find(|own| own.vectors.contains(&slot)) {
+            return own.vectors[usize::from(own.vectors[0] == slot)];
+        }
+        let label = self.names.vectors[number].starred();
+        let is_complex = |slot: &Slot| self.setting.complex_vectors.contains(slot);
+        let known =
+            self.names.vectors.iter().position(|known| *known == label).and_then(Slot::derived_vector);
+        if !is_complex(&slot) && !known.as_ref().is_some_and(is_complex) {
+            return slot;
+        }
+        // There is room for a conjugate of each of the author's vectors.
+        Slot::derived_vector(number_in(&mut self.names.vectors, &label)).unwrap_or(slot)
+    }
+
+    pub fn colour_group(&self) -> Option<Group> {
+        match self.setting.colours.as_ref()? {
+            Expr::Symbol(symbol) => Some(Group { n: None, atom: Atom::derived_symbol(*symbol) }),
+            Expr::Number(number) => Some(Group {
+                n: Some(number.small_parts()?[0].try_into().ok()?),
+                atom: Atom::derived_symbol(Atom::SYMBOLS << 4),
+            }),
+            _ => None,
+        }
+    }
+
+    /// Refuses what has a meaning in four dimensions only.
+    pub fn need_four_dimensions(&self, what: &str, span: Span) -> Evaluated<()> {
+        if self.clifford == Clifford::Four {
+            return Ok(());
+        }
+        refuse(
+            span,
+            format!("{what} has no meaning in a symbolic dimension"),
+            "set dimension=4 for this macro",
+        )
+    }
+}

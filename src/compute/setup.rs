@@ -1,0 +1,179 @@
+//! Makes an evaluator that knows the conventions and the rules of a problem.
+
+use super::conjugate::dagger;
+use super::evaluate::Evaluator;
+use super::expand::{check_waves, expanded, needs_expanding};
+use super::failure::{Evaluated, Failure, refuse};
+use super::scope::Scope;
+use crate::algebra::{Atom, Budget, Factor, Number, Poly, ScalarFault, Signature, Slot, Space, Value};
+use crate::expr::{Expr, Problem, Replacement};
+use crate::source::Span;
+
+/// For computing `exprs`. `sign` fixes the value of ±, which otherwise stays a symbol.
+pub fn evaluator<'a>(
+    problem: &'a Problem,
+    exprs: &[&Expr],
+    sign: Option<i32>,
+    budget: &'a Budget,
+) -> Evaluated<Evaluator<'a>> {
+    let (setting, mut evaluator) = (&problem.setting, Evaluator::new(Scope::new(problem, budget)));
+    check_waves(&evaluator.scope)?;
+    if let Some((definition, span)) = &setting.gamma5 {
+        evaluator.scope.conventions.gamma5 =
+            constant_between(&mut evaluator, definition, &Expr::Gamma5, *span)?;
+    }
+    if let Some((definition, slots, span)) = &setting.sigma {
+        let factor = constant_between(&mut evaluator, definition, &Expr::Sigma(*slots), *span)?;
+        evaluator.scope.conventions.sigma = &evaluator.scope.conventions.sigma * &factor;
+    }
+    if let Some(dimension) = &setting.dimension {
+        let whole = evaluator.scalar(dimension, Span::NOWHERE)?;
+        let extra = Poly::sum([whole.clone(), Poly::number(Number::integer(-4))], budget)?;
+        evaluator.kinematics.equate(Poly::atom(Atom::DIMENSION), whole, budget)?;
+        evaluator.kinematics.equate(Poly::atom(Atom::EXTRA_DIMENSIONS), extra, budget)?;
+    }
+    if has_sign(problem, exprs) {
+        let factor = Factor { atom: Atom::SIGN, power: if sign.is_some() { 1 } else { 2 } };
+        evaluator.kinematics.equate(
+            Poly::factor(factor),
+            Poly::number(Number::integer(sign.unwrap_or(1))),
+            budget,
+        )?;
+    }
+    let is_vector = |own: &&Replacement| own.sides.iter().any(|side| !side.free_indices().is_empty());
+    let conjugates = exprs.iter().any(|expr| needs_expanding(expr));
+    setting
+        .replacements
+        .iter()
+        .filter(is_vector)
+        .try_for_each(|own| replace(&mut evaluator, own, conjugates))?;
+    put_on_shell(&mut evaluator)?;
+    setting
+        .replacements
+        .iter()
+        .filter(|own| !is_vector(own))
+        .try_for_each(|own| replace(&mut evaluator, own, conjugates))?;
+    Ok(evaluator)
+}
+
+pub fn has_sign(problem: &Problem, exprs: &[&Expr]) -> bool {
+    let replaced = problem.setting.replacements.iter().flat_map(|own| &own.sides);
+    exprs.iter().copied().chain(replaced).any(|expr| expr.any(&|own| matches!(own, Expr::Sign)))
+}
+
+/// The value of an expression as the author wrote it.
+pub fn value_of(evaluator: &mut Evaluator, expr: &Expr) -> Evaluated<Value> {
+    if !needs_expanding(expr) {
+        return evaluator.value(expr);
+    }
+    let expr = expanded(evaluator, expr.clone())?;
+    evaluator.value(&expr)
+}
+
+/// The number by which a definition differs from the usual matrix.
+fn constant_between(
+    evaluator: &mut Evaluator,
+    definition: &Expr,
+    usual: &Expr,
+    span: Span,
+) -> Evaluated<Number> {
+    let [defined, usual] = [value_of(evaluator, definition)?, evaluator.value(usual)?];
+    let [defined, usual] =
+        [defined, usual].map(|value| evaluator.tidy(value, &|_, _| Vec::new(), usize::MAX));
+    let [defined, usual] = [defined?, usual?];
+    let is_plain = defined.is_plain();
+    match is_plain.then(|| defined.into_poly().ratio_to(&usual.into_poly())).flatten() {
+        Some(factor) => Ok(factor),
+        None => refuse(
+            span,
+            "this definition is not a constant times the usual matrix",
+            "give the new matrix a name of its own",
+        ),
+    }
+}
+
+fn replace(
+    evaluator: &mut Evaluator,
+    Replacement { sides, span }: &Replacement,
+    with_conjugate: bool,
+) -> Evaluated<()> {
+    let (budget, setting) = (evaluator.scope.budget, evaluator.scope.setting);
+    let is_complex = |expr: &Expr| match expr {
+        Expr::Symbol(symbol) => setting.complex_symbols.contains(symbol),
+        _ => expr.slots().iter().any(|slot| setting.complex_vectors.contains(slot)),
+    };
+    let mut equations = vec![sides.clone()];
+    if with_conjugate && sides[0].any(&is_complex) && !sides.iter().any(needs_expanding) {
+        equations.push(sides.clone().map(|side| dagger(&mut evaluator.scope, side)));
+    }
+    for [left, right] in equations {
+        let (left, right) = (value_of(evaluator, &left)?, value_of(evaluator, &right)?);
+        let is_plain = [&left, &right]
+            .iter()
+            .all(|side| side.is_plain() && !side.monomials().any(|own| own.has_matrix()));
+        let done = match is_plain {
+            true => evaluator.kinematics.equate(left.into_poly(), right.into_poly(), budget),
+            false => Err(ScalarFault::NotScalar),
+        };
+        if done == Err(ScalarFault::NotScalar) {
+            return refuse(
+                *span,
+                "`where` replaces scalars, scalar products and vectors only",
+                "name a matrix in the option `define`",
+            );
+        }
+        done.map_err(|fault| Failure::scalar(fault, *span))?;
+    }
+    Ok(())
+}
+
+/// p² = m², and k·ε = 0. Momenta that no rule replaces go first.
+fn put_on_shell(evaluator: &mut Evaluator) -> Evaluated<()> {
+    let (setting, budget) = (evaluator.scope.setting, evaluator.scope.budget);
+    let space = evaluator.scope.clifford.space(Space::Whole);
+    let mut squares = Vec::new();
+    for shell in &setting.shells {
+        let square = Poly::metric_in(space, shell.momentum, shell.momentum);
+        squares.push((evaluator.kinematics.substitute(square.clone(), budget)?.terms.len(), square, shell));
+    }
+    squares.sort_by_key(|(length, ..)| *length);
+    // Propagators hold the products with massless momenta, so those are the ones to keep.
+    let massless: Vec<Slot> =
+        setting.shells.iter().filter(|shell| shell.mass.is_zero()).map(|shell| shell.momentum).collect();
+    for (_, square, shell) in squares {
+        let mass = value_of(evaluator, &Expr::Power(Box::new(shell.mass.clone()), 2, shell.span))?;
+        if !mass.is_plain() || !mass.monomials().all(|monomial| monomial.is_scalar()) {
+            return refuse(shell.span, "a mass must be a scalar", "write masses={p=m, k=0}");
+        }
+        // A timelike square is negative in the other signatures.
+        let sign = if setting.signature == Signature::MostlyMinus { 1 } else { -1 };
+        let mass = mass.into_poly().scaled(&Number::integer(sign));
+        evaluator
+            .kinematics
+            .equate_keeping(square, mass, &massless, budget)
+            .map_err(|fault| Failure::scalar(fault, shell.span))?;
+    }
+    for polarisation in &setting.polarisations {
+        let shell = &setting.shells[polarisation.shell];
+        let is_massless = evaluator.scalar(&shell.mass, shell.span)?.is_zero();
+        for across in [Some(shell.momentum), shell.reference.filter(|_| is_massless)].into_iter().flatten() {
+            for vector in polarisation.vectors {
+                let done = evaluator.kinematics.equate(
+                    Poly::metric_in(space, across, vector),
+                    Poly::default(),
+                    budget,
+                );
+                done.map_err(|fault| Failure::scalar(fault, shell.span))?;
+            }
+        }
+        // ε·ε* = −1 for one state.
+        let [plain, conjugate] = polarisation.vectors;
+        let done = evaluator.kinematics.equate(
+            Poly::metric_in(space, plain, conjugate),
+            Poly::one().negated(),
+            budget,
+        );
+        done.map_err(|fault| Failure::scalar(fault, shell.span))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,268 @@
+//! Sums over spins and polarisations. They join lines and contract indices before anything is
+//! multiplied, so that the fast traces apply.
+
+use smol_str::SmolStr;
+
+use super::evaluate::Evaluator;
+use super::failure::{Evaluated, refuse};
+use super::scope::Scope;
+use super::thread::{Thread, Tip, threads};
+use super::tidy::Identities;
+use crate::algebra::{Slot, SlotKind};
+use crate::expr::{Expr, FieldKind, IndexName, Polarisation};
+use crate::source::Span;
+
+/// The labels that a sum runs over; `None` for all.
+type Labels<'a> = Option<&'a [SmolStr]>;
+
+fn covers(labels: Labels, label: &Option<SmolStr>) -> bool {
+    labels.is_none_or(|labels| label.as_ref().is_some_and(|label| labels.contains(label)))
+}
+
+pub fn spin_sum(evaluator: &mut Evaluator, inner: Expr, labels: Labels, span: Span) -> Evaluated<Expr> {
+    let setting = evaluator.scope.setting;
+    let occurs =
+        |own: &&Polarisation| inner.any(&|expr| expr.slots().iter().any(|slot| own.vectors.contains(slot)));
+    let polarisations: Vec<_> =
+        setting.polarisations.iter().filter(|own| covers(labels, &own.label)).filter(occurs).collect();
+    let is_summed_delta = |(symbol, spins): &(usize, [SmolStr; 2])| {
+        spins.iter().any(|spin| covers(labels, &Some(spin.clone())))
+            && inner.any(&|expr| matches!(expr, Expr::Symbol(own) if own == symbol))
+    };
+    if setting.spin_deltas.iter().any(is_summed_delta) {
+        return refuse(span, "cannot sum over the spin of a δ", "carry that sum out by hand");
+    }
+    let inner = sum_polarisations(evaluator, inner, &polarisations, span)?;
+    let scope = &mut evaluator.scope;
+    let (mut terms, mut first) = (Vec::new(), None);
+    for mut term in threads(scope, inner)? {
+        let summed = sum_spins(scope, &mut term, labels, span)?;
+        if *first.get_or_insert_with(|| summed.clone()) != summed {
+            return refuse(span, "the terms under this sum differ in their spinors", "give each its own sum");
+        }
+        terms.push(term.into_expr(scope));
+    }
+    let spin_of = |&field: &usize| match &setting.fields[field].kind {
+        FieldKind::Wave { spin, .. } => spin.as_ref(),
+        _ => None,
+    };
+    let fields = first.unwrap_or_default();
+    let used: Vec<&SmolStr> = fields
+        .iter()
+        .filter_map(spin_of)
+        .chain(polarisations.iter().filter_map(|own| own.label.as_ref()))
+        .collect();
+    if let Some(label) =
+        used.iter().enumerate().find_map(|(at, label)| used[..at].contains(label).then_some(label))
+    {
+        return refuse(
+            span,
+            format!("two particles under this sum share the spin `{label}`"),
+            "give each a label of its own",
+        );
+    } else if let Some(label) = labels.into_iter().flatten().find(|label| !used.contains(label)) {
+        return refuse(
+            span,
+            format!("no spinor or polarisation under this sum has the label `{label}`"),
+            r"write \sum_{\text{spins}} to sum over all",
+        );
+    } else if fields.is_empty()
+        && polarisations.is_empty()
+        && !terms.iter().any(|term| term.any(&|own| matches!(own, Expr::Colour(_))))
+    {
+        return refuse(
+            span,
+            "there is no spin or polarisation under this sum",
+            "put their momenta on shell with the option `masses`",
+        );
+    }
+    Ok(Expr::Sum(terms))
+}
+
+/// Σuū = p̸ + m and Σvv̄ = p̸ − m. Returns the spinors that were summed.
+fn sum_spins(scope: &Scope, term: &mut Thread, labels: Labels, span: Span) -> Evaluated<Vec<usize>> {
+    let mut summed = Vec::new();
+    for (field, own) in scope.setting.fields.iter().enumerate() {
+        let FieldKind::Wave { antiparticle, shell, spin } = &own.kind else { continue };
+        // The line, whether it is its column, and whether it is conjugated.
+        let places = |term: &Thread| -> Vec<(usize, bool, bool)> {
+            let tips = term
+                .lines
+                .iter()
+                .enumerate()
+                .flat_map(|(at, line)| [(at, false, line.row), (at, true, line.column)]);
+            let place = |(at, is_column, tip)| match tip {
+                Tip::Spinor { field: own, conjugated, .. } if own == field => {
+                    Some((at, is_column, conjugated))
+                }
+                _ => None,
+            };
+            tips.filter_map(place).collect()
+        };
+        let (mut a, b) = match places(term)[..] {
+            _ if !covers(labels, spin) => continue,
+            [] => continue,
+            [a, b] if (a.1 != a.2) != (b.1 != b.2) => (a, b),
+            _ => {
+                let message = format!(
+                    "a sum over the spin of `{}` needs it once and its bar once in every term",
+                    own.labels[0].latex()
+                );
+                return refuse(span, message, r"sum over the square, as in \sum|…|^2");
+            }
+        };
+        if a.1 == b.1 {
+            term.lines[a.0].transpose();
+            a = (a.0, !a.1, !a.2);
+        }
+        let shell = &scope.setting.shells[*shell];
+        let mass = if *antiparticle == a.2 {
+            shell.mass.clone()
+        } else {
+            Expr::Negated(Box::new(shell.mass.clone()))
+        };
+        let [column, row] = if a.1 { [a.0, b.0] } else { [b.0, a.0] };
+        term.join(column, Some(Expr::Sum(vec![Expr::gamma(shell.momentum), mass])), row);
+        summed.push(field);
+    }
+    Ok(summed)
+}
+
+fn with_vector_as(expr: &Expr, vector: Slot, slot: Slot) -> Expr {
+    let mut expr = expr.clone();
+    expr.rename(IndexName::Lorentz(vector), IndexName::Lorentz(slot));
+    expr
+}
+
+/// The smallest factor of `expr` that holds a vector.
+fn factor_with(expr: &Expr, vector: Slot) -> &Expr {
+    let holds = |factor: &&Expr| factor.degree_in(vector) == Some(1);
+    match expr {
+        Expr::Product(factors) if let Some(factor) = factors.iter().find(holds) => {
+            let is_whole = factor.has_spinors() && factor.dirac_sides() == [false; 2];
+            if is_whole { factor_with(factor, vector) } else { expr }
+        }
+        _ => expr,
+    }
+}
+
+/// The Ward identity: whether `expr` vanishes with k for ε(k), and with k for its conjugate.
+/// Only as a last resort is all of `expr` tested where its factor with ε does not vanish.
+fn is_gauge_invariant(
+    evaluator: &mut Evaluator,
+    expr: &Expr,
+    polarisation: &Polarisation,
+    is_last_resort: bool,
+) -> Evaluated<bool> {
+    let momentum = evaluator.scope.setting.shells[polarisation.shell].momentum;
+    for vector in polarisation.vectors {
+        let mut vanishes = |part: &Expr| {
+            let value = evaluator.value(&with_vector_as(part, vector, momentum))?;
+            evaluator.vanishes(value, Identities::Fierz)
+        };
+        // An amplitude is much cheaper to test than its square.
+        let factor = factor_with(expr, vector);
+        if !vanishes(factor)? && (std::ptr::eq(factor, expr) || !is_last_resort || !vanishes(expr)?) {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+fn sum_polarisations(
+    evaluator: &mut Evaluator,
+    mut expr: Expr,
+    polarisations: &[&Polarisation],
+    span: Span,
+) -> Evaluated<Expr> {
+    let (setting, physical) = (evaluator.scope.setting, expr.clone());
+    let (mut tensors, mut indexed) = (Vec::new(), Vec::new());
+    let name = |scope: &Scope, vector: Slot| match vector.kind() {
+        SlotKind::Vector(number) => scope.names.vectors[number].latex(),
+        _ => String::new(),
+    };
+    if let Some(own) =
+        polarisations.iter().find(|own| own.vectors.iter().any(|&vector| expr.degree_in(vector) != Some(1)))
+    {
+        let message = format!(
+            "a sum over `{}` needs it once and its conjugate once in every term",
+            name(&evaluator.scope, own.vectors[0])
+        );
+        return refuse(span, message, r"sum over the square, as in \sum|…|^2");
+    }
+    for polarisation in polarisations {
+        let shell = &setting.shells[polarisation.shell];
+        let (k, mass) = (shell.momentum, evaluator.scalar(&shell.mass, shell.span)?);
+        let [a, b] = [evaluator.scope.fresh_slot(Slot::BARE)?, evaluator.scope.fresh_slot(Slot::BARE)?];
+        let over = |above: Vec<Expr>, below: Expr, power| {
+            Expr::Product([above, vec![Expr::Power(Box::new(below), power, span)]].concat())
+        };
+        let mut terms = vec![Expr::Negated(Box::new(Expr::metric(a, b)))];
+        let reference = match shell.reference {
+            _ if !mass.is_zero() => {
+                terms.push(over(vec![Expr::metric(k, a), Expr::metric(k, b)], shell.mass.clone(), -2));
+                None
+            }
+            Some(reference) => Some(reference),
+            // Those summed with −η so far are no longer transverse, which `expr` reflects.
+            None if setting.feynman_gauge
+                || is_gauge_invariant(evaluator, &expr, polarisation, indexed.is_empty())? =>
+            {
+                None
+            }
+            None => {
+                let is_invariant =
+                    !indexed.is_empty() && is_gauge_invariant(evaluator, &physical, polarisation, true)?;
+                match any_reference(evaluator, k, polarisations)?.filter(|_| is_invariant) {
+                    None => return depends_on_gauge(&name(&evaluator.scope, k), span),
+                    reference => reference,
+                }
+            }
+        };
+        if let Some(n) = reference {
+            terms
+                .extend([[a, b], [b, a]].map(|[a, b]| {
+                    over(vec![Expr::metric(k, a), Expr::metric(n, b)], Expr::metric(k, n), -1)
+                }));
+            let above = vec![Expr::integer(-1), Expr::metric(n, n), Expr::metric(k, a), Expr::metric(k, b)];
+            terms.push(over(above, Expr::metric(k, n), -2));
+        }
+        let [plain, conjugate] = polarisation.vectors;
+        if terms.len() == 1 {
+            // One index for both is a pair that the traces can contract early.
+            expr = with_vector_as(&with_vector_as(&expr, plain, a), conjugate, a);
+            indexed.push(Expr::integer(-1));
+        } else {
+            tensors.push((polarisation.vectors, [a, b], Expr::Sum(terms)));
+        }
+    }
+    for ([plain, conjugate], [a, b], tensor) in tensors {
+        expr = with_vector_as(&with_vector_as(&expr, plain, a), conjugate, b);
+        indexed.push(tensor);
+    }
+    Ok(if indexed.is_empty() { expr } else { Expr::Product([vec![expr], indexed].concat()) })
+}
+
+fn depends_on_gauge<T>(momentum: &str, span: Span) -> Evaluated<T> {
+    let message = format!("the sum over the polarisations of `{momentum}` depends on the gauge");
+    refuse(
+        span,
+        message,
+        format!("choose a reference vector with gauge={{{momentum}=n}}, or set gauge=feynman"),
+    )
+}
+
+/// Another momentum on shell whose product with `k` is not zero; that of a boson if possible.
+fn any_reference(
+    evaluator: &mut Evaluator,
+    k: Slot,
+    polarisations: &[&Polarisation],
+) -> Evaluated<Option<Slot>> {
+    let shells = &evaluator.scope.setting.shells;
+    for shell in polarisations.iter().map(|own| &shells[own.shell]).chain(shells) {
+        if !evaluator.scalar(&Expr::metric(k, shell.momentum), shell.span)?.is_zero() {
+            return Ok(Some(shell.momentum));
+        }
+    }
+    Ok(None)
+}

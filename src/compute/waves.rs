@@ -1,0 +1,144 @@
+//! Lines that end in the wave functions u and v.
+
+use smol_str::SmolStr;
+
+use super::evaluate::Evaluator;
+use super::failure::Evaluated;
+use crate::algebra::colour::Colour;
+use crate::algebra::shell::{self, OnShell, Shells};
+use crate::algebra::{Atom, Basis, Bilinear, Clifford, End, Key, Number, Poly, Slot, Space, Value, multiply};
+use crate::expr::FieldKind;
+use crate::render::{Label, number_in};
+
+struct Wave<'a> {
+    /// That of a conjugate u is negative, like that of v.
+    has_negative_mass: bool,
+    conjugated: bool,
+    shell: usize,
+    spin: &'a Option<SmolStr>,
+}
+
+impl<'a> Evaluator<'a> {
+    fn wave(&self, end: End, is_row: bool) -> Option<Wave<'a>> {
+        let conjugated = (end.spinor % 2 == 1) != is_row;
+        match &self.scope.setting.fields.get(end.spinor / 2)?.kind {
+            FieldKind::Wave { antiparticle, shell, spin } => {
+                Some(Wave { has_negative_mass: *antiparticle != conjugated, conjugated, shell: *shell, spin })
+            }
+            _ => None,
+        }
+    }
+
+    pub fn has_waves(&self, value: &Value) -> bool {
+        let mut lines = value.parts.iter().flat_map(|(key, _)| &key.pairing);
+        lines.any(|line| self.wave(line.barred, true).is_some() || self.wave(line.field, false).is_some())
+    }
+
+    fn on_shell(&mut self, wave: &Wave) -> Evaluated<OnShell> {
+        let (shell, budget) = (&self.scope.setting.shells[wave.shell], self.scope.budget);
+        let momentum = Poly::metric_in(self.scope.clifford.space(Space::Whole), shell.momentum, Slot::BARE);
+        let mass = self
+            .scalar(&shell.mass, shell.span)?
+            .scaled(&Number::integer(if wave.has_negative_mass { -1 } else { 1 }));
+        Ok(OnShell { momentum: self.kinematics.substitute(momentum, budget)?, mass })
+    }
+
+    fn shells(&mut self, line: &Bilinear) -> Evaluated<Shells> {
+        let [row, column] = [self.wave(line.barred, true), self.wave(line.field, false)]
+            .map(|wave| wave.map(|wave| self.on_shell(&wave)));
+        Ok([row.transpose()?, column.transpose()?])
+    }
+
+    /// Applies `change` to each line that has an end on shell, and the rules after it.
+    fn map_lines(
+        &mut self,
+        key: &Key,
+        mut poly: Poly,
+        change: impl Fn(Poly, &Shells) -> Evaluated<Poly>,
+    ) -> Evaluated<Poly> {
+        let budget = self.scope.budget;
+        for (at, line) in key.pairing.iter().enumerate() {
+            let shells = self.shells(line)?;
+            if shells.iter().any(Option::is_some) {
+                poly = poly.on_line(at + 1, budget, |poly| change(poly, &shells))?;
+                poly = self.kinematics.substitute(poly, budget)?;
+            }
+        }
+        Ok(poly)
+    }
+
+    /// A sum of matrices that vanishes exactly when the part does for all spins.
+    pub fn projected(&mut self, key: &Key, poly: Poly) -> Evaluated<Poly> {
+        let (clifford, budget) = (self.scope.clifford, self.scope.budget);
+        self.map_lines(key, poly, |poly, shells| Ok(shell::projected(poly, shells, clifford, budget)?))
+    }
+
+    /// The rules must have been applied. `through_epsilon` also frees each ε of the momenta.
+    pub fn with_dirac_equation(&mut self, key: &Key, poly: Poly, through_epsilon: bool) -> Evaluated<Poly> {
+        let (clifford, budget) = (self.scope.clifford, self.scope.budget);
+        let through_epsilon = through_epsilon && clifford == Clifford::Four;
+        self.map_lines(key, poly, |poly, shells| {
+            Ok(shell::use_dirac_equation(poly, shells, through_epsilon, clifford, budget)?)
+        })
+    }
+
+    /// δ^{rs} for the spins of a line between two u or two v of one momentum.
+    fn spin_delta(&mut self, row: &Wave, column: &Wave) -> Option<Poly> {
+        let is_alike = row.shell == column.shell && row.has_negative_mass == column.has_negative_mass;
+        (is_alike && !row.conjugated && !column.conjugated).then_some(())?;
+        if row.spin == column.spin {
+            return Some(Poly::one());
+        }
+        let (r, s) = row.spin.as_ref().zip(column.spin.as_ref())?;
+        let is_value =
+            |spin: &str| spin.chars().all(|sign| "0123456789+-/".contains(sign)) || spin.ends_with("arrow");
+        if is_value(r) && is_value(s) {
+            return Some(Poly::default());
+        }
+        let typed =
+            self.scope.setting.spin_deltas.iter().find(|(_, spins)| spins.contains(r) && spins.contains(s));
+        let mut upper = r.min(s).to_string();
+        crate::syntax::append(&mut upper, r.max(s));
+        let label = Label { head: r"\delta".into(), upper, ..Label::default() };
+        let symbol =
+            typed.map_or_else(|| number_in(&mut self.scope.names.symbols, &label), |(symbol, _)| *symbol);
+        Some(Poly::atom(Atom::derived_symbol(symbol)))
+    }
+
+    /// Uses ūu = 2m and ūγ^μu = 2p^μ, which are half a trace with p̸ + m. The other matrices
+    /// depend on the spin, and keep their spinors.
+    pub fn normalised(&mut self, value: Value) -> Evaluated<Value> {
+        let budget = self.scope.budget;
+        value.flat_map(budget, |key, poly| self.normalised_from(0, key, poly))
+    }
+
+    fn normalised_from(&mut self, at: usize, key: Key, poly: Poly) -> Evaluated<Value> {
+        let (clifford, budget) = (self.scope.clifford, self.scope.budget);
+        let Some(line) = key.pairing.get(at).filter(|_| !self.coloured || key.colour == Colour::default())
+        else {
+            return Ok(Value::part(key, poly));
+        };
+        let waves = self.wave(line.barred, true).zip(self.wave(line.field, false));
+        let Some((delta, wave)) =
+            waves.and_then(|(row, column)| Some((self.spin_delta(&row, &column)?, column)))
+        else {
+            return self.normalised_from(at + 1, key, poly);
+        };
+        let (known, rest): (Vec<_>, Vec<_>) = poly.terms.into_iter().partition(|term| {
+            matches!(term.monomial.matrices.on(at + 1), Basis::One | Basis::Vector)
+                && term.monomial.wedge(at + 1).len() <= 1
+        });
+        let shells = [None, Some(self.on_shell(&wave)?)];
+        let traced = Poly::from(known).on_line(at + 1, budget, |poly| {
+            clifford.trace(vec![shell::projected(poly, &shells, clifford, budget)?], budget)
+        })?;
+        let traced = traced.relabelled(|slot| slot, |line| line - usize::from(line > at + 1), budget)?;
+        let mut shorter = key.clone();
+        shorter.pairing.remove(at);
+        let known = multiply(&traced, &delta.scaled(&Number::new(1, 0, 2)), budget)?;
+        Value::sum(
+            [self.normalised_from(at, shorter, known), self.normalised_from(at + 1, key, rest.into())],
+            budget,
+        )
+    }
+}

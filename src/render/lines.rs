@@ -1,0 +1,83 @@
+//! What stands around the matrices of a term: its spinors and its colour.
+
+use super::colour::{self, ColourText};
+use super::names::push_script;
+use super::{Appearance, Label};
+use crate::algebra::Key;
+use crate::syntax::{Height, append};
+
+/// The text that all terms of one part share.
+pub struct PartText {
+    colour: ColourText,
+    /// The barred end and the other end of each bilinear.
+    ends: Vec<[Label; 2]>,
+}
+
+fn is_open(end: &Label) -> bool {
+    end.head.is_empty() && end.lower.is_empty()
+}
+
+/// An explicit spinor index is a subscript on nothing.
+fn is_index(end: &Label) -> bool {
+    end.head.is_empty() && !end.lower.is_empty()
+}
+
+impl PartText {
+    pub fn new(look: &Appearance, key: &Key) -> Self {
+        let names = look.names;
+        let is_free = |name: &String| {
+            names
+                .indices
+                .iter()
+                .all(|(known, _)| known.replace(['{', '}'], "") != name.replace(['{', '}'], ""))
+        };
+        let mut dummies = (1_usize..).map(|number| format!("e_{{{number}}}")).filter(is_free);
+        let colour = colour::typeset(
+            &key.colour,
+            look.spelling.generator.as_deref().unwrap_or("T"),
+            &|index| names.indices[usize::from(index)].0.to_string(),
+            &mut || dummies.next().unwrap_or_default(),
+        );
+        let ends = key
+            .pairing
+            .iter()
+            .map(|line| [names.barred[line.barred.number].clone(), names.fields[line.field.number].clone()]);
+        Self { colour, ends: ends.collect() }
+    }
+
+    pub fn lines(&self) -> usize {
+        self.ends.len() + 1
+    }
+
+    /// The colour tensors and every line, given the matrices on each. Open chains come last.
+    pub fn around(&self, matrices: &[String]) -> String {
+        let mut lines: Vec<usize> = (1..self.lines()).collect();
+        let openness = |line: usize| self.ends[line - 1].each_ref().map(is_open);
+        lines.sort_by_key(|&line| (openness(line)[1], openness(line)[0]));
+        let mut latex = self.colour.factor.clone();
+        for line in lines.into_iter().chain([0]) {
+            let mut inside = self.colour.lines.get(line).cloned().unwrap_or_default();
+            append(&mut inside, &matrices[line]);
+            append(
+                &mut latex,
+                &line.checked_sub(1).map_or(inside.clone(), |at| between(&self.ends[at], &inside)),
+            );
+        }
+        latex
+    }
+}
+
+fn between(ends: &[Label; 2], matrices: &str) -> String {
+    let [row, column] = ends.each_ref().map(|end| if is_index(end) { String::new() } else { end.latex() });
+    let mut latex = row;
+    append(&mut latex, matrices);
+    append(&mut latex, &column);
+    if ends.iter().any(is_open) {
+        return latex;
+    }
+    let (mut latex, mut indices) =
+        (if latex.is_empty() { r"\delta".into() } else { format!("({latex})") }, String::new());
+    ends.iter().filter(|end| is_index(end)).for_each(|end| append(&mut indices, &end.lower));
+    push_script(&mut latex, Height::Lower, &indices);
+    latex
+}
