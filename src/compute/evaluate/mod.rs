@@ -1,18 +1,17 @@
 //! Computes the value of an [`Expr`] whose conjugates and sums have been written out.
 
+mod inverse;
+mod lines;
+
 use super::calls::Calls;
-use super::conjugate::{cancel_frames, inverse_charge};
 use super::failure::{Evaluated, Failure, refuse};
 use super::leaves::leaf;
 use super::scope::Scope;
-use super::thread::{Line, Thread, Tip, threads};
+use super::thread::{Line, Tip, threads};
 use crate::algebra::colour::Colour;
-use crate::algebra::{
-    Bilinear, End, Key, Kinematics, Number, Overflow, Poly, Relations, ScalarFault, Value, multiply,
-};
-use crate::expr::{Expr, FieldKind};
+use crate::algebra::{Key, Kinematics, Number, Overflow, Poly, Relations, Value};
+use crate::expr::Expr;
 use crate::limits;
-use crate::render::{Label, number_in};
 use crate::source::Span;
 
 pub struct Evaluator<'a> {
@@ -182,87 +181,12 @@ impl<'a> Evaluator<'a> {
         Ok(self.scope.clifford.power(&base.into_poly(), exponent, self.scope.budget)?.into())
     }
 
-    fn inverse(&mut self, base: &Expr, exponent: u32, span: Span) -> Evaluated<Value> {
-        let mut factors = self.denominator_factors(base)?;
-        // A rule on a power may make a product simpler than its factors, as (E + m)(E − m).
-        if self.kinematics.hides_zeros() && factors.len() > 1 && factors.iter().all(|(own, _)| own.is_plain())
-        {
-            let longest = factors.iter().map(|(own, _)| own.term_count()).max().unwrap_or(0);
-            let whole = self.value(base)?;
-            let whole = self.settled(whole.into_poly(), span)?;
-            if whole.terms.len() < longest {
-                factors = vec![(whole.into(), 1)];
-            }
-        }
-        let mut inverses = Vec::new();
-        for (factor, times) in factors {
-            let inverse = self.invert(factor, span)?;
-            inverses.push(self.power(inverse.into(), times.saturating_mul(exponent))?);
-        }
-        Ok(self.product(inverses)?)
-    }
-
-    /// Keeps a denominator in the factors that the author wrote, each with its multiplicity,
-    /// as long as each is a scalar by itself.
-    fn denominator_factors(&mut self, expr: &Expr) -> Evaluated<Vec<(Value, u32)>> {
-        let (factors, times) = match expr {
-            Expr::Product(factors) if !expr.has_spinors() => (factors.as_slice(), 1),
-            Expr::Power(base, exponent @ 1.., _) => (std::slice::from_ref(&**base), exponent.unsigned_abs()),
-            _ => return Ok(vec![(self.value(expr)?, 1)]),
-        };
-        let mut found = Vec::new();
-        for factor in factors {
-            found.extend(self.denominator_factors(factor)?);
-        }
-        if found.len() > 1
-            && !found
-                .iter()
-                .all(|(value, _)| value.is_plain() && value.monomials().all(|own| own.is_scalar()))
-        {
-            let powers =
-                found.into_iter().map(|(value, times)| self.power(value, times)).collect::<Result<_, _>>()?;
-            return Ok(vec![(self.power(self.product(powers)?, times)?, 1)]);
-        }
-        Ok(found.into_iter().map(|(value, own)| (value, own.saturating_mul(times))).collect())
-    }
-
     /// With the rules applied, and without hidden zeros.
     fn settled(&mut self, poly: Poly, span: Span) -> Evaluated<Poly> {
         let (budget, key) = (self.scope.budget, Key::default());
         let poly = Relations::new(&key, &self.kinematics, budget).drop_zeros(poly)?;
         let poly = self.kinematics.substitute(poly, budget).map_err(|fault| Failure::scalar(fault, span))?;
         Ok(Relations::new(&key, &self.kinematics, budget).after_substitution().drop_zeros(poly)?)
-    }
-
-    fn invert(&mut self, value: Value, span: Span) -> Evaluated<Poly> {
-        let (budget, fault) = (self.scope.budget, |fault| Failure::scalar(fault, span));
-        let mut value = self.with_colour_reduced(value)?;
-        value.parts.retain(|(_, poly)| !poly.is_zero());
-        if value.parts.len() > 1
-            || value.parts.iter().any(|(key, _)| !key.pairing.is_empty() || !key.colour.is_unit())
-        {
-            return Err(fault(ScalarFault::NotScalar));
-        }
-        let mut scalar = self.settled(value.parts.pop().unwrap_or_default().1, span)?;
-        let mut adjugate = None;
-        if scalar.has_matrix() {
-            let [matrix, product] =
-                self.scope.clifford.adjugate(&scalar, budget)?.ok_or(fault(ScalarFault::NotScalar))?;
-            (adjugate, scalar) = (Some(matrix), self.settled(product, span)?);
-            if scalar.is_zero() {
-                return refuse(
-                    span,
-                    "the matrix in this denominator has no inverse",
-                    "its determinant is zero, perhaps by `where` or `masses`",
-                );
-            }
-        }
-        self.divisors.push((scalar.clone(), span));
-        let inverse = self.kinematics.invert(scalar, budget).map_err(fault)?;
-        Ok(match adjugate {
-            Some(adjugate) => multiply(&adjugate, &inverse, budget)?,
-            None => inverse,
-        })
     }
 
     /// Over colour structures that are linearly independent.
@@ -272,78 +196,6 @@ impl<'a> Evaluator<'a> {
                 value.map_colours(|parts| crate::algebra::colour::reduce(parts, group, self.scope.budget))
             }
             _ => Ok(value),
-        }
-    }
-
-    fn thread(&mut self, mut term: Thread) -> Evaluated<Value> {
-        for line in &mut term.lines {
-            self.orient(line)?;
-        }
-        let mut factors = vec![Poly::number(Number::integer(term.sign(&self.scope))).into()];
-        factors.extend(self.matrices(&term.factors)?);
-        for Line { row, matrices, column } in term.lines {
-            let mut matrices = Expr::Product(matrices);
-            if self.conjugates {
-                matrices = cancel_frames(&mut self.scope, matrices)?;
-            }
-            let inner = self.matrix(&matrices)?;
-            factors.push(match [row, column] {
-                [Tip::Open, Tip::Open] => inner,
-                _ => inner.closed(
-                    Bilinear { barred: self.end(row, true), field: self.end(column, false) },
-                    self.coloured,
-                    self.scope.budget,
-                )?,
-            });
-        }
-        Ok(self.product(factors)?)
-    }
-
-    /// Turns a line round if that frees it of conjugate spinors, or gives its indices the sides
-    /// that they first had. An index that is still on the other side stands for a transpose.
-    fn orient(&mut self, line: &mut Line) -> Evaluated<()> {
-        let mut is_turned = |tip: Tip, is_row: bool| match tip {
-            Tip::Open => None,
-            Tip::Spinor { conjugated, .. } => Some(conjugated),
-            Tip::Index(index, _) => Some(*self.index_is_row.entry(index).or_insert(is_row) != is_row),
-        };
-        let mut turned = [is_turned(line.row, true), is_turned(line.column, false)];
-        if turned.contains(&Some(true)) {
-            self.scope.need_four_dimensions("a transposed or charge-conjugate spinor", Span::NOWHERE)?;
-            self.conjugates = true;
-        }
-        if turned == [Some(true); 2] {
-            line.transpose();
-            turned = [Some(false); 2];
-        }
-        for (tip, at) in [(&mut line.row, 0), (&mut line.column, 1)] {
-            if let (Tip::Index(field, span), Some(true)) = (*tip, turned[at]) {
-                *tip = Tip::Spinor { field, conjugated: true, written: 0, span };
-                line.matrices.insert(at * line.matrices.len(), inverse_charge());
-            }
-        }
-        Ok(())
-    }
-
-    /// Numbers an end by its name. An open end has an empty one, and an index only a subscript.
-    pub fn end(&mut self, tip: Tip, is_row: bool) -> End {
-        let (fields, names) = (&self.scope.setting.fields, &mut self.scope.names);
-        let (field, conjugated) = match tip {
-            Tip::Open => (fields.len(), false),
-            Tip::Index(field, _) => (field, false),
-            Tip::Spinor { field, conjugated, .. } => (field, conjugated),
-        };
-        let label = match fields.get(field) {
-            None => Label::default(),
-            Some(own) if own.kind == FieldKind::Index => {
-                Label { lower: own.labels[0].latex(), primes: conjugated.into(), ..Label::default() }
-            }
-            Some(own) => own.label(None, conjugated, is_row),
-        };
-        End {
-            number: number_in(if is_row { &mut names.barred } else { &mut names.fields }, &label),
-            spinor: 2 * field + usize::from(conjugated != is_row),
-            anticommutes: fields.get(field).is_some_and(|own| own.anticommutes),
         }
     }
 }

@@ -1,0 +1,84 @@
+//! The value of a term whose spinors have been threaded onto lines.
+
+use super::Evaluator;
+use crate::algebra::{Bilinear, End, Number, Poly, Value};
+use crate::compute::conjugate::{cancel_frames, inverse_charge};
+use crate::compute::failure::Evaluated;
+use crate::compute::thread::{Line, Thread, Tip};
+use crate::expr::{Expr, FieldKind};
+use crate::render::{Label, number_in};
+use crate::source::Span;
+
+impl Evaluator<'_> {
+    pub(super) fn thread(&mut self, mut term: Thread) -> Evaluated<Value> {
+        for line in &mut term.lines {
+            self.orient(line)?;
+        }
+        let mut factors = vec![Poly::number(Number::integer(term.sign(&self.scope))).into()];
+        factors.extend(self.matrices(&term.factors)?);
+        for Line { row, matrices, column } in term.lines {
+            let mut matrices = Expr::Product(matrices);
+            if self.conjugates {
+                matrices = cancel_frames(&mut self.scope, matrices)?;
+            }
+            let inner = self.matrix(&matrices)?;
+            factors.push(match [row, column] {
+                [Tip::Open, Tip::Open] => inner,
+                _ => inner.closed(
+                    Bilinear { barred: self.end(row, true), field: self.end(column, false) },
+                    self.coloured,
+                    self.scope.budget,
+                )?,
+            });
+        }
+        Ok(self.product(factors)?)
+    }
+
+    /// Turns a line round if that frees it of conjugate spinors, or gives its indices the sides
+    /// that they first had. An index that is still on the other side stands for a transpose.
+    fn orient(&mut self, line: &mut Line) -> Evaluated<()> {
+        let mut is_turned = |tip: Tip, is_row: bool| match tip {
+            Tip::Open => None,
+            Tip::Spinor { conjugated, .. } => Some(conjugated),
+            Tip::Index(index, _) => Some(*self.index_is_row.entry(index).or_insert(is_row) != is_row),
+        };
+        let mut turned = [is_turned(line.row, true), is_turned(line.column, false)];
+        if turned.contains(&Some(true)) {
+            self.scope.need_four_dimensions("a transposed or charge-conjugate spinor", Span::NOWHERE)?;
+            self.conjugates = true;
+        }
+        if turned == [Some(true); 2] {
+            line.transpose();
+            turned = [Some(false); 2];
+        }
+        for (tip, at) in [(&mut line.row, 0), (&mut line.column, 1)] {
+            if let (Tip::Index(field, span), Some(true)) = (*tip, turned[at]) {
+                *tip = Tip::Spinor { field, conjugated: true, written: 0, span };
+                line.matrices.insert(at * line.matrices.len(), inverse_charge());
+            }
+        }
+        Ok(())
+    }
+
+    /// Numbers an end by its name. An open end has an empty one, and an index only a subscript.
+    pub fn end(&mut self, tip: Tip, is_row: bool) -> End {
+        let (fields, names) = (&self.scope.setting.fields, &mut self.scope.names);
+        let (field, conjugated) = match tip {
+            Tip::Open => (fields.len(), false),
+            Tip::Index(field, _) => (field, false),
+            Tip::Spinor { field, conjugated, .. } => (field, conjugated),
+        };
+        let label = match fields.get(field) {
+            None => Label::default(),
+            Some(own) if own.kind == FieldKind::Index => {
+                Label { lower: own.labels[0].latex(), primes: conjugated.into(), ..Label::default() }
+            }
+            Some(own) => own.label(None, conjugated, is_row),
+        };
+        End {
+            number: number_in(if is_row { &mut names.barred } else { &mut names.fields }, &label),
+            spinor: 2 * field + usize::from(conjugated != is_row),
+            anticommutes: fields.get(field).is_some_and(|own| own.anticommutes),
+        }
+    }
+}
