@@ -60,3 +60,30 @@ fn the_trace_formula_agrees_with_the_core() {
         }
     }
 }
+
+/// With D as a symbol, equal sums have equal terms.
+fn same_in_any_dimension(a: Poly, b: Poly) -> bool {
+    Poly::sum([a, b.negated()], &Budget::default()).unwrap().is_zero()
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 100, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Default::default() })]
+
+    #[test]
+    fn words_agree_with_the_pseudo_matrices_of_any_dimension(row in rows()) {
+        let (budget, clifford) = (Budget::default(), Clifford::Symbolic(crate::algebra::Scheme::Ndr));
+        let lifted = |factor: &Poly| {
+            let in_four = crate::algebra::wedge::unsplit(factor, &budget).unwrap();
+            let whole = |own: &Factor| own.atom.slots().map_or(*own, |[a, b]| Atom::metric_in(Space::Whole, a, b).into());
+            let lift = |term: Term| Term { monomial: Monomial { factors: term.monomial.factors.iter().map(whole).collect(), ..term.monomial }, ..term };
+            in_four.terms.into_iter().map(lift).collect::<Poly>()
+        };
+        let row: Vec<Poly> = row.iter().map(lifted).collect();
+        if let (Ok(Some(traced)), Ok(plain)) = (trace(&row, clifford, &budget), clifford.trace_all(&row, &budget)) {
+            prop_assert!(same_in_any_dimension(traced, plain));
+        }
+        if let Some(column) = product(&row, clifford, &budget).unwrap() {
+            prop_assert!(same_in_any_dimension(column, clifford.multiply_all(row, &budget).unwrap()));
+        }
+    }
+}
