@@ -15,3 +15,10 @@ pub const RESULT_BYTES: usize = 512 << 20;
 pub const DEFAULT_MAX_TERMS: usize = 2_000_000;
 pub const NUMBER_DIGITS: usize = 20_000;
 pub const BILINEARS: usize = 6;
+/// Signs in one definition of the option `define`, with the definitions in it written out.
+pub const DEFINED_SIGNS: usize = 20_000;
+pub const NESTED_DEFINITIONS: usize = 16;
+/// Indices in one antisymmetrisation across several symbols, away from four dimensions.
+pub const ANTISYMMETRISED: usize = 7;
+/// Sets of options that a failed check is tried under.
+pub const TRIALS: usize = 64;

@@ -1,13 +1,15 @@
-//! Expression text and options in, a typeset result out.
+//! Expression text and options in, a typeset result or a verdict out.
 
 mod check;
 mod dummies;
-mod program;
+mod explain;
+mod open;
 mod request;
+mod stack;
+mod verdict;
 
 pub use crate::compute::Reduced;
-pub use dummies::{Dummies, NumberedLetter, numbered_letters};
-pub use request::{Answer, Command, Key, Request, Warning};
-
-use crate::diagnostic::Outcome;
 pub use crate::options::Options;
+pub use crate::resolve::Command;
+pub use dummies::{Dummies, NumberedLetter, numbered_letters};
+pub use request::{Answer, Key, Request, Warning};

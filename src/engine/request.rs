@@ -5,26 +5,21 @@ use std::sync::Arc;
 
 use sha2::{Digest, Sha256};
 
-use super::program::Program;
-use super::{Options, Outcome, Reduced, check};
+use super::explain::explain;
+use super::stack::with_enough_stack;
+use super::verdict::{Judgement, Verdict, judge};
 use crate::algebra::Number;
-use crate::compute;
-use crate::diagnostic::Diagnostic;
+use crate::compute::{self, Goal, Reduced};
+use crate::diagnostic::{Diagnostic, Outcome};
+use crate::options::Options;
 use crate::render::{Names, Typeset, echo};
+use crate::resolve::{Command, Doubt, Resolution, resolve};
 use crate::source::Span;
-use crate::syntax::{Definitions, Gap, Token, expand, lex, parse_equation, vocabulary};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Command {
-    Simplify,
-    Check,
-    Fierz,
-}
+use crate::syntax::{
+    Definitions, Gap, Parting, Token, expand, lex, parse_equation, parse_statements, vocabulary,
+};
 
 pub type Key = [u8; 32];
-
-/// The values of `where`, `vectors` and `scalars`, and then the expression.
-pub(super) type Tokens = [Vec<Token>; 4];
 
 #[derive(Clone, Debug)]
 pub struct Request {
@@ -36,7 +31,7 @@ pub struct Request {
     text: Box<[u8]>,
     /// Kept only if the author's macros changed them. Tokens take many times the memory of
     /// their text, and on a warm build touching that memory costs more than reading them again.
-    expanded: Option<Box<Tokens>>,
+    expanded: Option<Box<[Token]>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -67,32 +62,37 @@ impl Request {
         Self { command, options, span, body, text: text.into(), expanded: None }
     }
 
-    pub fn tokens(&self) -> Cow<'_, Tokens> {
-        let as_written = || {
-            let [rules, vectors, scalars] = self.options.lists.each_ref().map(|list| list.to_vec());
-            Cow::Owned([rules, vectors, scalars, lex(&self.text, self.body)])
-        };
-        self.expanded.as_deref().map_or_else(as_written, Cow::Borrowed)
+    fn expression(&self) -> Cow<'_, [Token]> {
+        self.expanded.as_deref().map_or_else(|| Cow::Owned(lex(&self.text, self.body)), Cow::Borrowed)
+    }
+
+    /// The values of the options that are formulas, and then the expression.
+    pub fn tokens(&self) -> Vec<Cow<'_, [Token]>> {
+        self.options.lists.iter().map(Cow::Borrowed).chain([self.expression()]).collect()
     }
 
     /// Expands the author's macros, in the expression and in the options.
-    pub fn expanded(self, definitions: &Definitions) -> Outcome<Self> {
-        let tokens = (!definitions.is_empty()).then(|| self.tokens().into_owned());
-        let Some(mut lists) = tokens.filter(|lists| lists.iter().any(|list| definitions.apply_to(list)))
-        else {
+    pub fn expanded(mut self, definitions: &Definitions) -> Outcome<Self> {
+        if definitions.is_empty() {
             return Ok(self);
-        };
-        for tokens in &mut lists {
-            *tokens = expand(std::mem::take(tokens), definitions, self.options.slash.as_deref())
-                .map_err(|fault| fault.or_at(self.span))?;
         }
-        Ok(Self { expanded: Some(Box::new(lists)), ..self })
+        let (span, slash) = (self.span, self.options.slash.clone());
+        let expanded = |tokens: Vec<Token>| {
+            expand(tokens, definitions, slash.as_deref()).map_err(|fault| fault.or_at(span))
+        };
+        if self.options.lists.iter().any(|list| definitions.apply_to(list)) {
+            let lists = self.options.lists.try_map(|list| expanded(list.to_vec()))?;
+            Arc::make_mut(&mut self.options).lists = lists;
+        }
+        let tokens = self.expression().into_owned();
+        if definitions.apply_to(&tokens) {
+            self.expanded = Some(expanded(tokens)?.into());
+        }
+        Ok(self)
     }
 
     pub fn check_syntax(&self) -> Outcome<()> {
-        self.with_enough_stack(|[.., expression]| {
-            parse_equation(expression, &self.options.dialect()).map(drop)
-        })
+        self.run(|tokens| parse_equation(tokens, &self.options.dialect()).map(drop))
     }
 
     /// For each request, a digest of all that its answer depends on, and of nothing else.
@@ -112,7 +112,7 @@ impl Request {
 
     fn write_for_key(&self, bytes: &mut Vec<u8>) {
         bytes.push(self.command as u8);
-        for tokens in self.tokens().iter() {
+        for tokens in self.options.lists.iter().chain([&*self.expression()]) {
             // Neither separator can occur in UTF-8.
             bytes.push(0xff);
             for (at, token) in tokens.iter().enumerate() {
@@ -129,38 +129,59 @@ impl Request {
     }
 
     pub fn answer(&self) -> Outcome<Answer> {
-        self.with_enough_stack(|tokens| {
-            let program = Program::new(self, tokens, Names::default())?;
-            if self.command == Command::Check {
-                let depends_on_epsilon = check::check(&program)?;
-                return Ok(Answer {
-                    result: Typeset::zero(),
-                    input: String::new(),
-                    depends_on_epsilon,
-                    warnings: Vec::new(),
-                });
-            }
-            let reduced = program.reduce()?;
-            let input = if self.options.lhs {
-                echo(&program.trees[0], &program.problem.spelling)
-            } else {
-                String::new()
-            };
-            let depends_on_epsilon = self.options.epsilon0123.is_none()
-                && compute::depends_on_epsilon(
-                    &program.problem,
-                    &program.sides[0],
-                    program.goal(),
-                    &self.options,
-                    &reduced,
-                )?;
+        if self.command == Command::Check {
+            return self.check().map_err(|fault| fault.or_at(self.span));
+        }
+        self.run(|tokens| {
+            let Resolution { equations, problem, table } = self.resolve(tokens, Names::default())?;
+            let (tree, expr, options) = (&equations[0].trees[0], &equations[0].sides[0], &*self.options);
+            let reduced = compute::reduce(&problem, expr, self.goal(tree.span), options)?;
+            let depends_on_epsilon = options.epsilon0123.is_none()
+                && compute::depends_on_epsilon(&problem, expr, self.goal(tree.span), options, &reduced)?;
             Ok(Answer {
-                result: reduced.typeset(&self.options)?,
-                input,
+                result: reduced.typeset(options)?,
+                input: if options.lhs { echo(tree, &problem.spelling) } else { String::new() },
                 depends_on_epsilon,
-                warnings: Vec::new(),
+                warnings: table
+                    .doubts()
+                    .iter()
+                    .filter(|doubt| doubt.warns)
+                    .map(|doubt| self.warning(doubt))
+                    .collect(),
             })
         })
+    }
+
+    fn check(&self) -> Outcome<Answer> {
+        let Judgement { verdict, warnings, .. } = judge(&self.expression(), &self.options)?;
+        verdict.diagnostic().map_or(Ok(()), Err)?;
+        Ok(Answer {
+            result: Typeset::zero(),
+            input: String::new(),
+            depends_on_epsilon: matches!(verdict, Verdict::Proved { depends_on_epsilon: true }),
+            warnings: warnings.iter().map(|doubt| self.warning(doubt)).collect(),
+        })
+    }
+
+    fn resolve(&self, tokens: &[Token], names: Names) -> Outcome<Resolution> {
+        let dialect = self.options.dialect();
+        let equations = match self.command {
+            Command::Check => parse_statements(tokens, &dialect, Parting::Likelier)?.equations,
+            _ => vec![parse_equation(tokens, &dialect)?],
+        };
+        if let Some(side) = equations[0].get(1).filter(|_| self.command != Command::Check) {
+            let hint = r"to prove an equation, use \diraccheck";
+            return Err(Diagnostic::error(
+                side.span,
+                "expected one expression, but this follows an `=`",
+                hint,
+            ));
+        }
+        Ok(resolve(equations, self.command, &self.options, names)?)
+    }
+
+    fn goal(&self, expression: Span) -> Goal {
+        if self.command == Command::Fierz { Goal::Fierz(expression) } else { Goal::Simplify }
     }
 
     /// The value, for callers that go on computing with it.
@@ -168,18 +189,40 @@ impl Request {
         self.reduce_with_names(&Names::default())
     }
 
+    fn warning(&self, Doubt { subject, span, message, hint, .. }: &Doubt) -> Warning {
+        let tokens = self.tokens();
+        let is_inside = |token: &Token| {
+            span.start <= token.span.start && token.span.end <= span.end && *span != Span::NOWHERE
+        };
+        let mut inside = tokens
+            .iter()
+            .flat_map(|list| list.iter())
+            .enumerate()
+            .filter(|(_, token)| is_inside(token))
+            .map(|(at, _)| at as u32);
+        let first = inside.next().unwrap_or(u32::MAX);
+        Warning {
+            subject: subject.clone(),
+            message: message.clone(),
+            hint: hint.clone(),
+            tokens: [first, inside.last().unwrap_or(first)],
+        }
+    }
+
     /// A warning of this request's answer, in its place.
     pub fn diagnostic(&self, warning: &Warning) -> Diagnostic {
         let tokens = self.tokens();
-        let [first, last] =
-            warning.tokens.map(|at| tokens.iter().flatten().nth(at as usize).map(|token| token.span));
+        let [first, last] = warning
+            .tokens
+            .map(|at| tokens.iter().flat_map(|list| list.iter()).nth(at as usize).map(|token| token.span));
         let span = first.zip(last).map_or(self.span, |(first, last)| first.to(last));
         Diagnostic::warning(span, &warning.message, &warning.hint).or_at(self.span)
     }
 
     /// What every symbol is taken for and why, and the conventions in force, in whole lines.
     pub fn explain(&self) -> String {
-        String::new()
+        let table = self.run(|tokens| Ok(self.resolve(tokens, Names::default())?.table));
+        explain(table.as_ref().ok(), &self.options)
     }
 
     /// The factor with which the single term that this reduces to occurs in `sum`; `None` if it
@@ -190,34 +233,19 @@ impl Request {
 
     /// Keeps the numbers of `names`, so that the value can be compared with another.
     fn reduce_with_names(&self, names: &Names) -> Outcome<Reduced> {
-        self.with_enough_stack(|tokens| Program::new(self, tokens, names.clone())?.reduce())
+        self.run(|tokens| {
+            let Resolution { equations, problem, .. } = self.resolve(tokens, names.clone())?;
+            compute::reduce(
+                &problem,
+                &equations[0].sides[0],
+                self.goal(equations[0].trees[0].span),
+                &self.options,
+            )
+        })
     }
 
-    /// The parser and the lowering recurse once per bracket. A deeply nested expression gets a
-    /// thread of its own, so that it is safe on whatever stack the caller has.
-    fn with_enough_stack<T: Send>(&self, work: impl Fn(&Tokens) -> Outcome<T> + Sync) -> Outcome<T> {
-        const SHALLOW_TOKENS: usize = 100;
-        const STACK_BYTES: usize = 64 << 20;
-        let nests =
-            |token: &&Token| token.text.len() > 1 || matches!(token.text.as_str(), "(" | "[" | "{" | "r");
-        let tokens = self.tokens();
-        let work = || work(&tokens);
-        let is_shallow =
-            tokens.iter().all(|tokens| tokens.iter().filter(nests).nth(SHALLOW_TOKENS).is_none());
-        let outcome = if is_shallow {
-            work()
-        } else {
-            std::thread::scope(|scope| {
-                match std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work) {
-                    Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-                    Err(error) => Err(Diagnostic::error(
-                        self.span,
-                        format!("cannot start a thread: {error}"),
-                        "free some memory",
-                    )),
-                }
-            })
-        };
-        outcome.map_err(|fault| fault.or_at(self.span))
+    fn run<T: Send>(&self, work: impl Fn(&[Token]) -> Outcome<T> + Sync) -> Outcome<T> {
+        let tokens = self.expression();
+        with_enough_stack(&tokens, &self.options, || work(&tokens)).map_err(|fault| fault.or_at(self.span))
     }
 }

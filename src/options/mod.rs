@@ -1,9 +1,11 @@
 //! The options of a macro, and how they are read from text.
 
-use std::sync::Arc;
+mod lists;
+mod value;
 
 use smol_str::SmolStr;
 
+use crate::algebra::{Scheme, Signature};
 use crate::diagnostic::Outcome;
 use crate::diagnostic::{Diagnostic, suggestion};
 use crate::limits;
@@ -11,30 +13,27 @@ use crate::render::{LineTerms, Mode, Style};
 use crate::source::Span;
 use crate::syntax::{Dialect, Token, group_end, lex, spell, vocabulary};
 
-const KEYS: [&str; 17] = [
-    "line_terms",
-    "dummy",
-    "apply_symmetry",
-    "mode",
-    "style",
-    "lhs",
-    "epsilon0123",
-    "imaginary",
-    "metric",
-    "max_terms",
-    "basis",
-    "where",
-    "vectors",
-    "scalars",
-    "slash",
-    "order",
-    "statistics",
+pub use lists::{List, Lists};
+use value::Value;
+
+/// Those of [`List`] come on top.
+#[rustfmt::skip]
+const KEYS: [&str; 21] = [
+    "line_terms", "dummy", "apply_symmetry", "mode", "style", "lhs", "epsilon0123", "imaginary", "metric",
+    "max_terms", "basis", "slash", "order", "statistics", "strict", "scheme", "parts", "signature", "clifford",
+    "casimirs", "color",
 ];
+pub const SIGNATURES: [(&str, Signature); 3] =
+    [("+---", Signature::MostlyMinus), ("-+++", Signature::MostlyPlus), ("++++", Signature::Euclidean)];
+/// The options that mean `true` without a value.
+const SWITCHES: [&str; 4] = ["lhs", "apply_symmetry", "strict", "casimirs"];
 
 #[derive(Clone, Debug)]
 pub struct Options {
     pub line_terms: LineTerms,
     pub dummy: SmolStr,
+    /// Whether the author has chosen `dummy`.
+    pub has_own_dummy: bool,
     pub apply_symmetry: bool,
     pub mode: Mode,
     pub style: Style,
@@ -47,13 +46,20 @@ pub struct Options {
     pub metric: Option<SmolStr>,
     pub max_terms: usize,
     pub chiral: bool,
-    /// The values of `where`, `vectors` and `scalars`. The author's macros in them are expanded
-    /// at each use.
-    pub lists: [Arc<[Token]>; 3],
+    /// The values that are formulas. The author's macros in them are expanded at each use.
+    pub lists: Lists,
+    pub signature: Signature,
+    /// Whether {γ^μ,γ^ν} = −2η^{μν}.
+    pub negative_clifford: bool,
+    pub scheme: Option<Scheme>,
+    /// The accents of the four-dimensional part and of the other; `None` for `\bar` and `\hat`.
+    pub parts: Option<[SmolStr; 2]>,
+    pub casimirs: bool,
     pub slash: Option<SmolStr>,
     /// For each barred field, the bilinear whose field it gets, from 0.
     pub order: Option<Vec<usize>>,
-    pub anticommuting: bool,
+    /// `None` until the author has chosen.
+    pub anticommuting: Option<bool>,
     /// Whether any command is a valid index, as in the paper's program.
     pub calculator: bool,
 }
@@ -73,10 +79,16 @@ impl Default for Options {
             metric: None,
             max_terms: limits::DEFAULT_MAX_TERMS,
             chiral: false,
-            lists: Default::default(),
+            lists: Lists::default(),
+            signature: Signature::default(),
+            negative_clifford: false,
+            scheme: None,
+            parts: None,
+            casimirs: false,
+            has_own_dummy: false,
             slash: None,
             order: None,
-            anticommuting: true,
+            anticommuting: None,
             calculator: false,
         }
     }
@@ -127,9 +139,11 @@ impl Options {
     }
 
     fn set_tokens(&mut self, key: &str, key_span: Span, value: Option<&[Token]>) -> Outcome<()> {
-        if !KEYS.contains(&key) {
-            let hint = suggestion(key, KEYS).unwrap_or_else(|| {
-                format!("the options are {}; braces protect a comma in a value", KEYS.join(", "))
+        let list = List::named(key);
+        if list.is_none() && !KEYS.contains(&key) {
+            let keys = [&KEYS[..], &List::ALL.map(List::key)].concat();
+            let hint = suggestion(key, keys.iter().copied()).unwrap_or_else(|| {
+                format!("the options are {}; braces protect a comma in a value", keys.join(", "))
             });
             return Err(Diagnostic::error(key_span, format!("unknown option `{key}`"), hint));
         }
@@ -137,11 +151,7 @@ impl Options {
         if group_end(tokens, 0).is_some_and(|end| end + 1 == tokens.len()) {
             tokens = &tokens[1..tokens.len() - 1];
         }
-        let text = if value.is_none() && matches!(key, "lhs" | "apply_symmetry") {
-            "true".into()
-        } else {
-            spell(tokens)
-        };
+        let text = if value.is_none() && SWITCHES.contains(&key) { "true".into() } else { spell(tokens) };
         let span =
             tokens.first().zip(tokens.last()).map_or(key_span, |(first, last)| first.span.to(last.span));
         let value = Value { key, text: &text, span, tokens };
@@ -161,20 +171,40 @@ impl Options {
                     || vocabulary::is_lower_latin(&text)
                     || (self.calculator && vocabulary::is_control_word(&text));
                 self.dummy = value.name(is_name, r"a lower-case Greek or Latin letter, such as \rho")?;
+                self.has_own_dummy = true;
             }
             "apply_symmetry" => self.apply_symmetry = value.one_of(truth)?,
             "lhs" => self.lhs = value.one_of(truth)?,
             "mode" => self.mode = value.one_of([("rational", Mode::Rational), ("float", Mode::Float)])?,
             "style" => {
-                self.style = value.one_of([("compact", Style::Compact), ("factored", Style::Factored)])?
+                self.style = value.one_of([
+                    ("compact", Style::Compact),
+                    ("factored", Style::Factored),
+                    ("textbook", Style::Textbook),
+                ])?
             }
-            "epsilon0123" => self.epsilon0123 = Some(value.one_of([("-1", -1), ("+1", 1), ("1", 1)])?),
+            "epsilon0123" => self.epsilon0123 = Some(value.sign()?),
+            "clifford" => self.negative_clifford = value.sign()? < 0,
+            "strict" => self.strict = value.one_of(truth)?,
+            "casimirs" => self.casimirs = value.one_of(truth)?,
+            "parts" => self.parts = Some(value.accents()?),
+            "scheme" => {
+                self.scheme = value.one_of([
+                    ("ndr", Some(Scheme::Ndr)),
+                    ("bmhv", Some(Scheme::Bmhv)),
+                    ("none", None),
+                ])?
+            }
+            "signature" => {
+                let signs = text.replace(['(', ')', ','], "");
+                self.signature = Value { text: &signs, ..value }.one_of(SIGNATURES)?
+            }
             "imaginary" => self.imaginary = Some(value.symbol()?),
             "metric" => self.metric = Some(value.symbol()?),
             "max_terms" => self.max_terms = value.count("a positive number")?,
             "basis" => self.chiral = value.one_of([("standard", false), ("chiral", true)])?,
             "statistics" => {
-                self.anticommuting = value.one_of([("anticommuting", true), ("commuting", false)])?
+                self.anticommuting = Some(value.one_of([("anticommuting", true), ("commuting", false)])?)
             }
             "slash" => {
                 let command = if text.starts_with('\\') { text.clone() } else { format!("\\{text}") };
@@ -185,103 +215,23 @@ impl Options {
                 self.slash = Some(command.into());
             }
             "order" => self.order = value.permutation()?,
-            _ => {
-                let list = ["where", "vectors"].iter().position(|name| *name == key).unwrap_or(2);
-                self.lists[list] = tokens.into();
-            }
+            _ => list.into_iter().try_for_each(|list| self.lists.set(list, &value))?,
         }
         Ok(())
     }
 
-    /// Every option but the lists, in a fixed form for the cache key.
-    pub fn fingerprint(&self) -> String {
-        let Self {
-            line_terms,
-            dummy,
-            apply_symmetry,
-            mode,
-            style,
-            lhs,
-            strict: _,
-            epsilon0123,
-            imaginary,
-            metric,
-            max_terms,
-            chiral,
-            lists: _,
-            slash,
-            order,
-            anticommuting,
-            calculator,
-        } = self;
-        let reading = (mode, epsilon0123, max_terms, chiral, slash, order, anticommuting, calculator);
-        format!("{reading:?}{:?}", (line_terms, dummy, apply_symmetry, style, lhs, imaginary, metric))
-    }
-}
-
-struct Value<'a> {
-    key: &'a str,
-    text: &'a str,
-    span: Span,
-    tokens: &'a [Token],
-}
-
-impl Value<'_> {
-    fn invalid(&self, wanted: &str) -> Diagnostic {
-        let message = match self.text {
-            "" => format!("the option `{}` has no value", self.key),
-            text => format!("`{text}` is not a value of the option `{}`", self.key),
-        };
-        Diagnostic::error(self.span, message, format!("give {wanted}"))
-    }
-
-    fn one_of<T: Copy, const N: usize>(&self, choices: [(&str, T); N]) -> Outcome<T> {
-        let found = choices.iter().find(|(name, _)| *name == self.text);
-        found
-            .map(|&(_, value)| value)
-            .ok_or_else(|| self.invalid(&format!("`{}` or `{}`", choices[0].0, choices[1].0)))
-    }
-
-    fn count(&self, wanted: &str) -> Outcome<usize> {
-        self.text.parse().ok().filter(|&count| count > 0).ok_or_else(|| self.invalid(wanted))
-    }
-
-    fn name(&self, valid: bool, wanted: &str) -> Outcome<SmolStr> {
-        if valid { Ok(self.text.into()) } else { Err(self.invalid(wanted)) }
-    }
-
-    /// LaTeX that can stand as one factor without breaking the formula around it.
-    fn symbol(&self) -> Outcome<SmolStr> {
-        let depth = self.tokens.iter().try_fold(0_usize, |depth, token| match token.text.as_str() {
-            "{" => Some(depth + 1),
-            "}" => depth.checked_sub(1),
-            "$" | "&" | "#" | r"\\" | "\\" | "\u{fffd}" => None,
-            "+" | "-" | "=" if depth == 0 => None,
-            _ => Some(depth),
-        });
-        let starts_well =
-            self.text.starts_with(|first: char| !first.is_ascii_digit() && !"^_".contains(first));
-        self.name(
-            depth == Some(0) && starts_well && self.text.len() <= 200,
-            r"one symbol in LaTeX, such as g or \mathrm{i}",
-        )
-    }
-
-    /// An empty value unsets the order.
-    fn permutation(&self) -> Outcome<Option<Vec<usize>>> {
-        let order: Vec<usize> =
-            self.text.bytes().map(|digit| usize::from(digit.wrapping_sub(b'1'))).collect();
-        if order.is_empty() {
-            Ok(None)
-        } else if (2..=3).contains(&order.len()) && (0..order.len()).all(|wanted| order.contains(&wanted)) {
-            Ok(Some(order))
-        } else {
-            let message = format!("`order={}` is not a permutation of 12 or of 123", self.text);
-            Err(Diagnostic::error(
-                self.span,
-                message,
-                "order=312 pairs the first barred field with the third bilinear's field, and so on",
-            ))
+    /// Like [`Self::set`], but adds to a list instead of replacing it.
+    pub fn assume(&mut self, key: &str, value: &str) -> Outcome<()> {
+        match List::named(key).filter(|list| list.has_entries()) {
+            Some(list) => self.lists.extend(list, &lex(value.as_bytes(), Span::NOWHERE)),
+            None => self.set(key, Some(value))?,
         }
+        Ok(())
+    }
+
+    /// All that an answer depends on but the content of the lists, in a fixed form for the cache key.
+    pub fn fingerprint(&self) -> String {
+        let given = List::ALL.map(|list| self.lists.is_set(list));
+        format!("{:?}{given:?}", Self { lists: Lists::default(), strict: false, ..self.clone() })
     }
 }

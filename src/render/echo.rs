@@ -4,7 +4,7 @@
 use super::Spelling;
 use super::names::{push_script, slash};
 use crate::syntax::{
-    Bracket, Factor, Gap, Height, Node, NodeKind, Operator, Script, Symbol, append, vocabulary,
+    Bracket, Factor, Gap, Height, Node, NodeKind, Operator, Script, Sign, Symbol, append, vocabulary,
 };
 
 pub fn echo(node: &Node, spelling: &Spelling) -> String {
@@ -15,10 +15,12 @@ pub fn echo(node: &Node, spelling: &Spelling) -> String {
         NodeKind::Sum(summands) => {
             let mut latex = String::new();
             for (at, summand) in summands.iter().enumerate() {
-                latex.push_str(
-                    [["", "-"], [" + ", " - "]][usize::from(at > 0)][usize::from(summand.negative)],
-                );
-                latex += &inner(&summand.node);
+                if at > 0 {
+                    latex.extend([" ", summand.sign.latex(), " "]);
+                } else if summand.sign != Sign::default() {
+                    latex.push_str(summand.sign.latex());
+                }
+                append(&mut latex, &inner(&summand.node));
             }
             latex
         }
@@ -39,19 +41,70 @@ pub fn echo(node: &Node, spelling: &Spelling) -> String {
             None => slash(token, &inner(vector.unbracketed())),
         },
         NodeKind::Scripted(base, scripts) => {
-            let mut latex = if matches!(base.kind, NodeKind::Slash(..)) {
-                format!("{{{}}}", inner(base))
-            } else {
-                inner(base)
-            };
+            let mut latex = echo_base(base, spelling);
             push_scripts(&mut latex, scripts, true);
             latex
         }
+        NodeKind::Raised(pair) => {
+            format!("{}^{{{}}}", echo_base(&pair[0], spelling), inner(without_braces(&pair[1])))
+        }
+        NodeKind::Function(name, argument) => echo_function(name, argument, spelling),
+        NodeKind::Modulus(content) => between(["|", "|"], &inner(content)),
+        NodeKind::Factorial(base) => inner(base) + "!",
+        NodeKind::Accented(accent, content) => format!("{accent}{{{}}}", inner(without_braces(content))),
+        NodeKind::Summation(items, content) => {
+            let (mut latex, mut limits) = (r"\sum".to_owned(), String::new());
+            items.iter().take_while(|item| item.text != "=").for_each(|item| append(&mut limits, &item.text));
+            push_script(&mut latex, Height::Lower, &limits);
+            latex + " " + &inner(content)
+        }
+        NodeKind::Conjugate => r"\mathrm{h.c.}".to_owned(),
+    }
+}
+
+fn without_braces(node: &Node) -> &Node {
+    match &node.kind {
+        NodeKind::Group(Bracket::Braces, inner) => inner,
+        _ => node,
+    }
+}
+
+/// What a superscript can follow.
+fn echo_base(base: &Node, spelling: &Spelling) -> String {
+    let latex = echo(base, spelling);
+    let has_superscript =
+        |symbol: &Symbol| symbol.scripts.iter().any(|script| script.height == Height::Upper);
+    match &base.kind {
+        NodeKind::Slash(..) => format!("{{{latex}}}"),
+        NodeKind::Function(..) | NodeKind::Fraction(_) | NodeKind::Scripted(..) => {
+            bracketed(Bracket::Round, &latex)
+        }
+        NodeKind::Symbol(symbol) if has_superscript(symbol) => bracketed(Bracket::Round, &latex),
+        _ => latex,
+    }
+}
+
+/// Only an angle goes without brackets, since nobody takes what follows it for a part of it.
+pub fn echo_function(name: &str, argument: &Node, spelling: &Spelling) -> String {
+    let content = echo(argument.unbracketed(), spelling);
+    if name.starts_with(r"\sqrt") {
+        format!("{name}{{{content}}}")
+    } else if argument
+        .unbracketed()
+        .symbol()
+        .is_some_and(|symbol| symbol.accent.is_none() && vocabulary::is_angle(&symbol.head))
+    {
+        format!("{name}{content}")
+    } else {
+        format!("{name}{}", bracketed(Bracket::Round, &content))
     }
 }
 
 fn bracketed(bracket: Bracket, content: &str) -> String {
-    let [open, close] = if bracket == Bracket::Braces { Bracket::Round } else { bracket }.signs();
+    between(if bracket == Bracket::Braces { Bracket::Round } else { bracket }.signs(), content)
+}
+
+fn between([open, close]: [&str; 2], content: &str) -> String {
     if content.contains(r"\frac") {
         format!(r"\left{open}{content}\right{close}")
     } else {
@@ -62,7 +115,7 @@ fn bracketed(bracket: Bracket, content: &str) -> String {
 /// A division takes all that stands before it as its numerator.
 fn echo_product(factors: &[Factor], spelling: &Spelling) -> String {
     let (mut latex, mut at, mut divisions) = (String::new(), 0, 0);
-    while let Some(Factor { operator, node }) = factors.get(at) {
+    while let Some(Factor { operator, node, spaced }) = factors.get(at) {
         let mut next = echo(if *operator == Operator::Divide { node.unbracketed() } else { node }, spelling);
         at += 1;
         if *operator == Operator::Divide
@@ -80,6 +133,7 @@ fn echo_product(factors: &[Factor], spelling: &Spelling) -> String {
             Operator::Dot => r"\cdot",
             Operator::Times if is_number(node) || is_number(&factors[at - 2].node) => r"\cdot",
             Operator::Times => r"\,",
+            _ if *spaced && at > 1 && matches!(factors[at - 2].node.kind, NodeKind::Function(..)) => r"\,",
             _ if at > 1
                 && (is_number(node) || (is_number(&factors[at - 2].node) && next.starts_with(r"\frac")))
                 && !next.starts_with('/') =>

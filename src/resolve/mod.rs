@@ -1,14 +1,110 @@
-//! From the tree as written to an expression whose symbols are known.
+//! From trees and options to expressions whose symbols are known, and the table that says why.
+//!
+//! | step | files |
+//! |---|---|
+//! | what the options declare | `declared`, `patterns` |
+//! | which brackets are arguments | `regroup` |
+//! | what each symbol stands for | `read`, with the rows of `letters` |
+//! | which are vectors and matrices | `survey` |
+//! | the `Expr` and its `Problem` | `lower` |
+//! | what remains uncertain | `doubts`, `questions` |
 
-mod bilinears;
-pub mod indices;
+mod command;
+mod declared;
+mod doubts;
+mod letters;
 mod lower;
-mod lower_symbol;
-mod product;
-mod reading;
-mod refusals;
+mod patterns;
+mod questions;
+mod read;
+mod refusal;
+mod regroup;
+mod scripts;
+mod states;
 mod survey;
-mod tensor_symbols;
+mod table;
 
-pub use lower::{Lowering, Want};
-pub use survey::{Nature, Survey};
+pub use command::Command;
+pub use refusal::{Cause, Refusal};
+pub use table::{Assumption, Doubt, Kind, SymbolTable};
+
+use crate::expr::{Expr, Problem};
+use crate::options::Options;
+use crate::render::{Names, Spelling};
+use crate::syntax::{Height, Node};
+use declared::Declared;
+use lower::{Common, Lowering, Want};
+use survey::Survey;
+
+pub struct Equation {
+    /// The sides as written, and lowered. A plain expression has one.
+    pub trees: Vec<Node>,
+    pub sides: Vec<Expr>,
+    /// Each free index by its number, with its height.
+    heights: Vec<(usize, Height)>,
+}
+
+pub struct Resolution {
+    pub equations: Vec<Equation>,
+    /// Prints free indices at their heights in the first equation.
+    pub problem: Problem,
+    pub table: SymbolTable,
+}
+
+impl Equation {
+    /// Makes `problem` print free indices at their heights here.
+    pub fn set_heights(&self, problem: &mut Problem) {
+        self.heights.iter().for_each(|&(number, height)| problem.names.indices[number].1 = height);
+    }
+}
+
+/// Reads `trees`, the sides of some equations, together. New names are numbered after `names`.
+pub fn resolve(
+    mut trees: Vec<Vec<Node>>,
+    command: Command,
+    options: &Options,
+    names: Names,
+) -> Result<Resolution, Refusal> {
+    let (declared, doubts) = Declared::new(options, &mut trees)?;
+    let survey = Survey::new(&declared, &trees);
+    let spelling = Spelling {
+        imaginary: options.imaginary.clone(),
+        metric: options.metric.clone(),
+        parts: options.parts.clone(),
+        ..Spelling::default()
+    };
+    let mut lowering = Lowering::new(&survey, Problem { names, spelling, ..Problem::default() });
+    if command == Command::Fierz {
+        lowering.need_four_dimensions(r"\diracfierz", trees[0][0].span)?;
+    }
+    let mut lowered = Vec::with_capacity(trees.len());
+    for sides in &trees {
+        let (mut common, mut exprs) = (Common::default(), Vec::with_capacity(sides.len()));
+        for side in sides {
+            let value = lowering.lower(side, Want::Value)?;
+            exprs.push(lowering.join(&mut common, value, side.span, "side")?);
+        }
+        let free = common.into_lowered(Expr::integer(0)).free;
+        lowered.push((exprs, free.iter().map(|used| (used.number, used.height)).collect::<Vec<_>>()));
+    }
+    let own = lowering.table.entries().len();
+    lowering.complete_setting()?;
+    doubts.into_iter().for_each(|doubt| lowering.table.doubt(doubt));
+    doubts::note_all(&survey, &trees, &mut lowering.table);
+    questions::ask_all(
+        &mut lowering,
+        &lowered.iter().flat_map(|(sides, _)| sides).collect::<Vec<_>>(),
+        own,
+        command,
+    );
+    let Lowering { mut problem, table, .. } = lowering;
+    problem.spelling.slash = problem.spelling.slash.or_else(|| options.slash.clone());
+    drop(survey);
+    let equations: Vec<Equation> = trees
+        .into_iter()
+        .zip(lowered)
+        .map(|(trees, (sides, heights))| Equation { trees, sides, heights })
+        .collect();
+    equations[0].set_heights(&mut problem);
+    Ok(Resolution { equations, problem, table })
+}

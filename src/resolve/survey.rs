@@ -1,250 +1,416 @@
-//! What the symbols of an expression are. Any use that shows a symbol to be a vector counts
-//! for all its uses, so the whole expression and its options are read before anything else.
+//! The reading of every symbol, and which of them are vectors and matrices. Any use that shows a
+//! symbol to be a vector counts for all its uses, so this covers the whole expression and its options.
 
-use foldhash::HashSet;
-use smol_str::SmolStr;
+use foldhash::{HashMap, HashSet};
 
-use super::product::{Unit, units};
-use super::reading::{Meaning, whole_label};
-use super::tensor_symbols::could_be_coupling;
-use crate::diagnostic::Diagnostic;
-use crate::diagnostic::Outcome;
-use crate::options::Options;
+use super::declared::Declared;
+use super::letters::Role;
+use super::read::{Evidence, Meaning, Part, Reading, element_indices};
+use super::refusal::Resolved;
+use super::scripts::{Index, items, plain_label, split_off_marks};
+use super::states::chirality;
+use super::table::Reason;
+use crate::algebra::{Slot, Space};
 use crate::render::Label;
-use crate::syntax::{Height, Node, NodeKind, Operator, Symbol, vocabulary};
+use crate::source::Span;
+use crate::syntax::{Factor, Height, Mark, Node, NodeKind, Operator, Script, Symbol, vocabulary};
 
 /// Whether a part of an expression is a vector written without an index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Nature {
     Vector,
+    /// The spatial part of one.
+    Spatial,
     /// Made of symbols that nothing has settled; such symbols end up as scalars.
     Open,
     /// A number, a matrix, or anything with an index.
     Other,
 }
 
+impl Nature {
+    pub fn is_vector(self) -> bool {
+        matches!(self, Self::Vector | Self::Spatial)
+    }
+}
+
+/// A factor, or two that a dot joins into a scalar product.
+#[derive(Clone, Copy)]
+pub struct Unit<'a> {
+    pub operator: Operator,
+    pub spaced: bool,
+    pub node: &'a Node,
+    pub dotted: Option<&'a Node>,
+    pub nature: Nature,
+}
+
+impl<'a> Unit<'a> {
+    /// Whether the unit could make its product a vector.
+    pub fn bare_nature(&self) -> Nature {
+        if self.is_plain() { self.nature } else { Nature::Other }
+    }
+
+    pub fn is_plain(&self) -> bool {
+        self.dotted.is_none() && self.operator != Operator::Divide
+    }
+}
+
+/// A dot is a scalar product if both its neighbours can be vectors.
+pub fn units<'a>(factors: &'a [Factor], nature: impl Fn(&Node) -> Nature) -> Vec<Unit<'a>> {
+    let mut units: Vec<Unit> = Vec::with_capacity(factors.len());
+    for &Factor { operator, spaced, ref node } in factors {
+        let nature = nature(node);
+        match units.last_mut() {
+            Some(last)
+                if operator == Operator::Dot
+                    && last.dotted.is_none()
+                    && last.nature != Nature::Other
+                    && nature != Nature::Other =>
+            {
+                last.dotted = Some(node);
+            }
+            _ => units.push(Unit { operator, spaced, node, dotted: None, nature }),
+        }
+    }
+    units
+}
+
+/// A product in which one of several unsettled symbols was taken for the vector.
+pub struct Guess {
+    pub vector: Label,
+    pub others: Vec<Label>,
+    pub span: Span,
+}
+
 pub struct Survey<'a> {
-    pub options: &'a Options,
-    /// Named in the options `vectors` and `scalars`, which overrule every guess and refusal.
-    pub declared_vectors: HashSet<Label>,
-    pub declared_scalars: HashSet<Label>,
-    /// Names under a slash. Their scripts are labels whatever they look like.
-    pub slashed: HashSet<Label>,
-    pub vectors: HashSet<Label>,
-    /// The indices that sit on γ, σ, η or ε.
-    pub lorentz_indices: HashSet<SmolStr>,
-    /// The letters that occur as a barred field.
-    pub field_heads: HashSet<SmolStr>,
-    /// Whether a `\Gamma` stands in a denominator, where it can only be a width.
-    pub gamma_is_width: bool,
-    /// Whether anything shows that `g^{12}` is a component of the metric, not a power or a label.
-    pub g_has_components: bool,
+    pub declared: &'a Declared<'a>,
+    pub evidence: Evidence<'a>,
+    /// All those of the expression, of its replacements and of the definitions that it uses.
+    pub nodes: Vec<&'a Node>,
+    /// By the address of the symbol.
+    readings: HashMap<usize, Resolved<Reading>>,
+    pub vectors: HashMap<Label, Reason>,
+    pub guesses: Vec<Guess>,
+    /// The names that occur with a star.
+    pub starred: HashSet<Label>,
+    /// Why `C` is the charge conjugation matrix, if it is.
+    pub charge: Option<Reason>,
+    /// Whether there is a Dirac matrix or a barred field anywhere.
+    pub has_matrices: bool,
+}
+
+fn address(symbol: &Symbol) -> usize {
+    std::ptr::from_ref(symbol).addr()
 }
 
 impl<'a> Survey<'a> {
-    /// `equations` are the sides of the expression, then of each replacement.
-    pub fn new(
-        options: &'a Options,
-        equations: &[&[Node]],
-        vectors: &[Vec<Node>],
-        scalars: &[Vec<Node>],
-    ) -> Outcome<Self> {
-        let mut survey = Self {
-            options,
-            declared_vectors: declared(vectors, "vectors")?,
-            declared_scalars: declared(scalars, "scalars")?,
-            slashed: HashSet::default(),
-            vectors: HashSet::default(),
-            lorentz_indices: HashSet::default(),
-            field_heads: HashSet::default(),
-            gamma_is_width: false,
-            g_has_components: false,
-        };
-        if let Some(both) = scalars.iter().flatten().find(|node| {
-            node.symbol().is_some_and(|symbol| survey.declared_vectors.contains(&whole_label(symbol)))
-        }) {
-            return Err(Diagnostic::error(
-                both.span,
-                "this symbol is among both the `vectors` and the `scalars`",
-                "remove it from one",
-            ));
-        }
-        survey.vectors = survey.declared_vectors.clone();
-        let mut nodes = Vec::new();
-        equations.iter().copied().flatten().for_each(|side| side.walk(&mut |node| nodes.push(node)));
-        let shows_components = |symbol: &Symbol| match symbol.head.as_str() {
-            "g" => survey.is_full_tensor(symbol) && !could_be_coupling(symbol),
-            head => {
-                matches!(head, r"\gamma" | r"\sigma")
-                    && symbol.items().any(|(_, item)| matches!(item.text.as_str(), "0" | "1" | "2" | "3"))
-            }
-        };
-        survey.g_has_components = options.metric.as_deref() == Some("g")
-            || nodes.iter().filter_map(|node| node.symbol()).any(shows_components);
-        // Tensors alone, as in the paper's language, leave nothing to settle.
-        if nodes.iter().filter_map(|node| node.symbol()).all(|symbol| {
-            matches!(symbol.head.as_str(), r"\gamma" | r"\gamma5" | r"\I") || survey.is_full_tensor(symbol)
-        }) {
-            return Ok(survey);
-        }
-        nodes.iter().for_each(|node| survey.note_slashes_and_widths(node));
-        nodes.iter().filter_map(|node| node.symbol()).for_each(|symbol| survey.note_indices(symbol));
-        survey.note_fields(&nodes);
-        survey.settle_vectors(&nodes, equations);
-        Ok(survey)
-    }
-
-    fn is_full_tensor(&self, symbol: &Symbol) -> bool {
-        symbol.head != r"\delta" && self.tensor_head(symbol).is_some()
-    }
-
-    fn note_slashes_and_widths(&mut self, node: &Node) {
-        let mut note_width = |below: &Node| {
-            below.walk(&mut |node| {
-                self.gamma_is_width |= node.symbol().is_some_and(|symbol| symbol.head == r"\Gamma")
-            })
-        };
-        match &node.kind {
-            NodeKind::Fraction(pair) => note_width(&pair[1]),
-            NodeKind::Product(factors) => factors
-                .iter()
-                .filter(|factor| factor.operator == Operator::Divide)
-                .for_each(|factor| note_width(&factor.node)),
-            NodeKind::Slash(_, inner) => {
-                let has_upper_index = |symbol: &&Symbol| {
-                    symbol
-                        .items()
-                        .any(|(height, item)| height == Height::Upper && vocabulary::is_letter(&item.base))
-                };
-                self.slashed
-                    .extend(inner.symbol().filter(|symbol| !has_upper_index(symbol)).map(whole_label));
-            }
-            _ => {}
-        }
-    }
-
-    fn note_indices(&mut self, symbol: &Symbol) {
-        let on_tensor = symbol.head == r"\gamma" || self.is_full_tensor(symbol);
-        let beside_greek =
-            symbol.head == r"\delta" && symbol.items().any(|(_, item)| vocabulary::is_greek(&item.base));
-        let on_vector = self.declared_vectors.iter().any(|vector| vector.head == symbol.head);
-        let indices = symbol
-            .items()
-            .filter(|&(height, _)| on_tensor || beside_greek || (on_vector && height == Height::Upper));
-        self.lorentz_indices.extend(indices.map(|(_, item)| item.text.clone()));
-    }
-
-    /// A barred symbol is a field unless it is used as a vector, like the n̄ of a light cone.
-    fn note_fields(&mut self, nodes: &[&Node]) {
-        let mut not_fields: HashSet<&str> = HashSet::default();
-        for node in nodes {
-            match &node.kind {
-                NodeKind::Slash(_, inner) => inner.walk(&mut |node| not_fields.extend(barred_head(node))),
-                NodeKind::Product(factors) => {
-                    let dotted =
-                        factors.windows(2).filter(|pair| pair[1].operator == Operator::Dot).flatten();
-                    let heads = dotted.filter_map(|factor| barred_head(&factor.node));
-                    not_fields.extend(
-                        heads.filter(|&head| {
-                            !vocabulary::is_spinor_letter(head) && !matches!(head, "u" | "v")
-                        }),
-                    );
-                }
-                NodeKind::Symbol(symbol) => {
-                    let has_index = symbol
-                        .items()
-                        .any(|(height, item)| height == Height::Upper && vocabulary::is_greek(&item.base));
-                    let is_declared = || {
-                        self.declared_scalars
-                            .iter()
-                            .chain(&self.declared_vectors)
-                            .any(|label| label.head == symbol.head && label.accent.is_some())
-                    };
-                    let is_other = has_index
-                        || matches!(symbol.head.as_str(), "m" | "M" | r"\gamma")
-                        || !vocabulary::is_letter(&symbol.head);
-                    not_fields.extend(barred_head(node).filter(|_| is_other || is_declared()));
-                }
-                _ => {}
-            }
-        }
-        self.field_heads = nodes
+    pub fn new(declared: &'a Declared<'a>, equations: &'a [Vec<Node>]) -> Self {
+        let definitions = declared.definitions.iter().chain(&declared.gamma5).chain(&declared.sigma);
+        let values = declared
+            .shells
             .iter()
-            .filter_map(|node| barred_head(node))
-            .filter(|head| !not_fields.contains(head))
-            .map(SmolStr::from)
+            .map(|shell| &shell.mass)
+            .chain(&declared.dimension)
+            .chain(&declared.colours);
+        let trees = equations
+            .iter()
+            .chain(&declared.rules)
+            .flatten()
+            .chain(definitions.map(|definition| &definition.body));
+        let mut nodes = Vec::with_capacity(32);
+        trees.chain(values).for_each(|tree| tree.walk(&mut |node| nodes.push(node)));
+        let evidence = Evidence::new(declared, &nodes);
+        let mut readings = HashMap::with_capacity_and_hasher(nodes.len(), Default::default());
+        readings.extend(nodes.iter().filter_map(|node| {
+            node.symbol().map(|symbol| (address(symbol), evidence.read(symbol, node.span)))
+        }));
+        let vectors = declared
+            .vectors
+            .iter()
+            .map(|(label, option)| (label.clone(), Reason::Declared(option)))
             .collect();
+        let mut survey = Self {
+            declared,
+            evidence,
+            nodes,
+            readings,
+            vectors,
+            guesses: Vec::new(),
+            starred: HashSet::default(),
+            charge: None,
+            has_matrices: false,
+        };
+        if survey
+            .nodes
+            .iter()
+            .any(|node| matches!(survey.meaning(node), Some(Meaning::Named(_) | Meaning::Indexed(..))))
+        {
+            let is_matrix = |node: &&Node| {
+                matches!(node.kind, NodeKind::Slash(..))
+                    || survey.meaning(node).is_some_and(Meaning::is_dirac_matrix)
+            };
+            survey.has_matrices =
+                survey.nodes.iter().any(is_matrix) || !survey.evidence.field_letters.is_empty();
+            survey.charge = survey.find_charge();
+            survey.settle_vectors();
+        }
+        survey
     }
 
-    fn settle_vectors(&mut self, nodes: &[&Node], equations: &[&[Node]]) {
-        let (mut required, mut squared): (Vec<&Node>, Vec<&Node>) = (Vec::new(), Vec::new());
-        for node in nodes {
-            match &node.kind {
-                NodeKind::Symbol(symbol) => {
-                    if let Ok((Meaning::Indexed(label, _), _)) = self.read(symbol, node.span) {
-                        self.vectors.insert(label);
-                    }
+    pub fn reading(&self, symbol: &Symbol) -> Resolved<&Reading> {
+        self.readings[&address(symbol)].as_ref().map_err(Clone::clone)
+    }
+
+    /// `None` unless `node` is a symbol that can be read.
+    pub fn reading_of(&self, node: &Node) -> Option<&Reading> {
+        self.readings[&address(node.symbol()?)].as_ref().ok()
+    }
+
+    pub fn meaning(&self, node: &Node) -> Option<&Meaning> {
+        self.reading_of(node).map(|reading| &reading.meaning)
+    }
+
+    /// The label of a symbol that is a scalar, a vector without an index or a spinor.
+    pub fn name(&self, node: &Node) -> Option<&Label> {
+        match self.meaning(node)? {
+            Meaning::Named(label) => Some(label),
+            _ => None,
+        }
+    }
+
+    /// Whether `label` is C, perhaps with a star.
+    fn may_be_charge(&self, label: &Label) -> bool {
+        Role::Charge.fits(&label.head)
+            && matches!(label.tag().as_str(), "" | "^*")
+            && label.accent.is_none()
+            && !self.declared.is_scalar(label)
+    }
+
+    pub fn is_charge(&self, label: &Label) -> bool {
+        self.charge.is_some() && self.may_be_charge(label)
+    }
+
+    fn find_charge(&self) -> Option<Reason> {
+        let is_candidate = |node: &Node| self.name(node).is_some_and(|label| self.may_be_charge(label));
+        self.nodes.iter().find(|node| is_candidate(node))?;
+        let transposes = |scripts: &[Script]| split_off_marks(scripts).1.contains(&Mark::Transpose);
+        self.nodes.iter().find_map(|node| {
+            let evidence = match &node.kind {
+                NodeKind::Symbol(symbol) if is_candidate(node) && symbol.head.len() > 1 => {
+                    return Some(Reason::Standard);
                 }
-                NodeKind::Slash(_, inner) => required.push(inner),
-                NodeKind::Scripted(base, scripts)
-                    if scripts.iter().all(|script| script.exponent().is_some()) =>
+                NodeKind::Symbol(_)
+                    if is_candidate(node)
+                        && self.reading_of(node).is_some_and(|reading| {
+                            reading.power == Some(-1)
+                                || !reading.marks.is_empty()
+                                || reading.element.is_some()
+                        }) =>
                 {
-                    squared.push(base)
+                    "it is inverted or conjugated"
                 }
-                NodeKind::Scripted(base, _) => required.push(base),
+                NodeKind::Symbol(symbol) if transposes(&symbol.scripts) => {
+                    "the expression has a transposition"
+                }
+                NodeKind::Scripted(_, scripts) if transposes(scripts) => "the expression has a transposition",
+                NodeKind::Scripted(base, scripts)
+                    if element_indices(scripts).is_some() && base.any(&mut |node| is_candidate(node)) =>
+                {
+                    "it has spinor indices"
+                }
+                NodeKind::Product(factors) => {
+                    let last = factors.iter().rposition(|factor| {
+                        is_candidate(&factor.node) && factor.operator != Operator::Divide
+                    })?;
+                    let is_before = |factor: &Factor| {
+                        self.has_matrix(&factor.node) || self.evidence.is_barred_field(&factor.node)
+                    };
+                    factors[..last].iter().any(is_before).then_some("it follows a matrix")?
+                }
+                NodeKind::Commutator(_, pair) if pair.iter().any(is_candidate) => "it stands in a commutator",
+                _ => return None,
+            };
+            Some(Reason::Shown(evidence))
+        })
+    }
+
+    /// Whether a Dirac matrix stands in `node` outside all traces and bilinears.
+    pub fn has_matrix(&self, node: &Node) -> bool {
+        match &node.kind {
+            NodeKind::Symbol(_) => self
+                .reading_of(node)
+                .filter(|reading| reading.element.is_none())
+                .is_some_and(|reading| match &reading.meaning {
+                    Meaning::Defined(at, ..) => self.has_matrix(&self.declared.definitions[*at].body),
+                    Meaning::Named(label) => self.is_charge(label),
+                    meaning => meaning.is_dirac_matrix(),
+                }),
+            NodeKind::Slash(..) => true,
+            NodeKind::Trace(_) | NodeKind::Modulus(_) => false,
+            NodeKind::Scripted(_, scripts) if element_indices(scripts).is_some() => false,
+            NodeKind::Product(factors)
+                if factors.iter().any(|factor| self.evidence.is_barred_field(&factor.node)) =>
+            {
+                false
+            }
+            _ => {
+                let mut found = false;
+                node.for_children(|child| found = found || self.has_matrix(child));
+                found
+            }
+        }
+    }
+
+    /// The index of `(p+k)^\mu`. `scripts` have no marks.
+    pub fn bracket_index(&self, base: &Node, scripts: &[Script]) -> Option<Index> {
+        let [Script { height, items, .. }] = scripts else { return None };
+        let [item] = items.as_slice() else { return None };
+        let is_index = match item.text.as_str() {
+            "0" => self.nature(base) == Nature::Vector,
+            digit if vocabulary::is_digit(digit) => *height == Height::Lower && self.nature(base).is_vector(),
+            name => vocabulary::is_greek(&item.base) || self.evidence.lorentz_indices.contains(name),
+        };
+        is_index.then(|| Index::of(item, *height))
+    }
+
+    /// The vector and the digit of `k_0`, unless that is a name of its own.
+    pub fn component(&self, label: &Label) -> Option<(Label, usize)> {
+        let digit = self.declared.options.signature.digit(0);
+        if label.lower.parse() != Ok(digit)
+            || self.vectors.contains_key(label)
+            || self.declared.is_scalar(label)
+        {
+            return None;
+        }
+        Some((Label { lower: String::new(), ..label.clone() }, digit))
+            .filter(|(vector, _)| self.is_vector(vector))
+    }
+
+    pub fn is_vector(&self, label: &Label) -> bool {
+        self.vectors.contains_key(label)
+            || (label.upper.starts_with('*') && self.vectors.contains_key(&label.starred()))
+    }
+
+    fn add_vector(&mut self, label: &Label, reason: Reason) {
+        if !self.vectors.contains_key(label) {
+            self.vectors.insert(label.clone(), reason);
+            // A vector and its conjugate go together.
+            self.vectors.entry(label.starred()).or_insert(reason);
+        }
+    }
+
+    fn settle_vectors(&mut self) {
+        let (mut required, mut alike): (Vec<(&Node, &str)>, Vec<&[Node]>) = (Vec::new(), Vec::new());
+        for node in self.nodes.clone() {
+            match &node.kind {
+                NodeKind::Symbol(_) => self.note_symbol(node),
+                NodeKind::Slash(_, inner) => required.push((inner, "it is slashed")),
+                NodeKind::Scripted(base, scripts)
+                    if self.bracket_index(base, &split_off_marks(scripts).0).is_some() =>
+                {
+                    required.push((base, "it stands in a bracket with an index"))
+                }
+                NodeKind::Scripted(base, scripts)
+                    if !items(scripts).any(|(_, item)| chirality(&item.text).is_some()) =>
+                {
+                    alike.push(std::slice::from_ref(base))
+                }
                 NodeKind::Product(factors)
                     if factors.iter().any(|factor| factor.operator == Operator::Dot) =>
                 {
-                    for unit in units(factors, &mut factors.iter().map(|factor| self.nature(&factor.node))) {
-                        required.extend(unit.dotted.map(|right| [unit.node, right]).into_iter().flatten());
+                    for unit in units(factors, |node| self.nature(node)) {
+                        let sides = unit.dotted.map(|right| [unit.node, right]).into_iter().flatten();
+                        required.extend(sides.map(|side| (side, "it is dotted")));
                     }
                 }
                 _ => {}
             }
         }
+        alike.extend(self.declared.rules.iter().map(Vec::as_slice));
         // Certain conclusions spread first. Only then is the last symbol of `xp` taken for
         // the vector. The bound keeps a long chain of conclusions from taking quadratic time.
         for guess in [false, true] {
-            for _ in 0..=crate::algebra::Slot::VECTORS {
+            for _ in 0..=Slot::VECTORS {
                 let known = self.vectors.len();
-                required.iter().for_each(|node| self.require_vector(node, guess));
-                for sides in squared
+                required
                     .iter()
-                    .map(|node| std::slice::from_ref(*node))
-                    .chain(equations.iter().skip(1).copied())
-                {
+                    .for_each(|(node, evidence)| self.require_vector(node, Reason::Shown(evidence), guess));
+                for sides in &alike {
                     if sides.iter().any(|side| self.nature(side) == Nature::Vector) {
-                        sides.iter().for_each(|side| self.require_vector(side, guess));
+                        let reason = Reason::Shown("it is added or equal to a vector");
+                        sides.iter().for_each(|side| self.require_vector(side, reason, guess));
                     }
                 }
-                if self.vectors.len() == known || self.vectors.len() > crate::algebra::Slot::VECTORS {
+                if self.vectors.len() == known || self.vectors.len() > 2 * Slot::VECTORS {
                     break;
                 }
             }
         }
     }
 
-    fn require_vector(&mut self, node: &Node, guess: bool) {
+    fn note_symbol(&mut self, node: &Node) {
+        let Some(Reading { meaning, part, .. }) = self.reading_of(node).cloned() else { return };
+        match &meaning {
+            Meaning::Indexed(label, _) => self.add_vector(label, Reason::Shown("it has a Lorentz index")),
+            Meaning::Named(label) if part != Part::Of(Space::Whole) => {
+                self.add_vector(label, Reason::Shown("an accent picks a part of it"))
+            }
+            Meaning::Defined(at, _, indices)
+                if indices.len() > self.declared.definitions[*at].pattern.rank =>
+            {
+                self.require_vector(
+                    &self.declared.definitions[*at].body,
+                    Reason::Shown("it defines a vector"),
+                    false,
+                )
+            }
+            _ => {}
+        }
+        if let Meaning::Named(label) | Meaning::Indexed(label, _) = meaning
+            && label.upper.starts_with('*')
+        {
+            self.starred.insert(label);
+        }
+    }
+
+    fn require_vector(&mut self, node: &Node, reason: Reason, guess: bool) {
         match &node.kind {
-            NodeKind::Symbol(symbol) => {
-                if let (Ok((Meaning::Named(label), _)), Nature::Open) =
-                    (self.read(symbol, node.span), self.nature(node))
-                {
-                    self.vectors.insert(label);
+            NodeKind::Symbol(_) => match self.meaning(node).cloned() {
+                Some(Meaning::Named(label)) if self.nature(node) == Nature::Open => {
+                    self.add_vector(&label, reason)
                 }
-            }
+                Some(Meaning::Defined(at, ..)) if self.declared.definitions[at].parameters.is_empty() => {
+                    self.require_vector(&self.declared.definitions[at].body, reason, guess)
+                }
+                _ => {}
+            },
             NodeKind::Sum(summands) => {
-                summands.iter().for_each(|summand| self.require_vector(&summand.node, guess))
+                summands.iter().for_each(|summand| self.require_vector(&summand.node, reason, guess))
             }
-            NodeKind::Group(_, inner) => self.require_vector(inner, guess),
-            NodeKind::Fraction(pair) => self.require_vector(&pair[0], guess),
+            NodeKind::Group(_, inner) => self.require_vector(inner, reason, guess),
+            NodeKind::Fraction(pair) => self.require_vector(&pair[0], reason, guess),
             NodeKind::Product(factors) => {
-                let units = units(factors, &mut factors.iter().map(|factor| self.nature(&factor.node)));
-                let having = |nature: Nature| units.iter().filter(move |unit| unit.bare_nature() == nature);
-                let open =
-                    having(Nature::Open).next_back().filter(|_| guess || having(Nature::Open).count() == 1);
-                if let Some(unit) = having(Nature::Vector).next().or(open) {
-                    self.require_vector(unit.node, guess);
+                let units = units(factors, |node| self.nature(node));
+                let open: Vec<&Unit> =
+                    units.iter().filter(|unit| unit.bare_nature() == Nature::Open).collect();
+                match (units.iter().find(|unit| unit.bare_nature().is_vector()), &open[..]) {
+                    (Some(only), _) | (None, &[only]) => self.require_vector(only.node, reason, guess),
+                    (None, [others @ .., last]) if guess => {
+                        let first_name = |unit: &Unit| {
+                            let mut found = None;
+                            unit.node
+                                .walk(&mut |node| found = found.take().or_else(|| self.name(node).cloned()));
+                            found.unwrap_or_else(|| plain_label("?"))
+                        };
+                        let (vector, others) =
+                            (first_name(last), others.iter().map(|unit| first_name(unit)).collect());
+                        self.guesses.push(Guess { vector, others, span: node.span });
+                        self.require_vector(
+                            last.node,
+                            Reason::Guess("it comes last in a product that is a vector"),
+                            guess,
+                        );
+                    }
+                    _ => {}
                 }
             }
             _ => {}
@@ -253,75 +419,68 @@ impl<'a> Survey<'a> {
 
     pub fn nature(&self, node: &Node) -> Nature {
         match &node.kind {
-            NodeKind::Symbol(symbol) => match self.read(symbol, node.span) {
-                Ok((Meaning::BareGamma, None)) => Nature::Vector,
-                Ok((Meaning::Named(label), None)) if self.vectors.contains(&label) => Nature::Vector,
-                Ok((Meaning::Named(label), None))
-                    if !self.is_surely_scalar(&label) && !vocabulary::is_spinor_letter(&label.head) =>
-                {
-                    Nature::Open
-                }
-                _ => Nature::Other,
-            },
+            NodeKind::Symbol(_) => self
+                .reading_of(node)
+                .filter(|reading| reading.power.is_none())
+                .map_or(Nature::Other, |reading| self.nature_of(reading)),
             NodeKind::Sum(summands) => {
                 let natures: Vec<Nature> =
                     summands.iter().map(|summand| self.nature(&summand.node)).collect();
-                [Nature::Vector, Nature::Other]
+                [Nature::Vector, Nature::Spatial, Nature::Other]
                     .into_iter()
                     .find(|nature| natures.contains(nature))
                     .unwrap_or(Nature::Open)
             }
             NodeKind::Group(_, inner) => self.nature(inner),
             NodeKind::Fraction(pair) => self.nature(&pair[0]),
+            NodeKind::Scripted(base, scripts) if items(scripts).all(|(_, item)| item.text == "*") => {
+                Some(self.nature(base)).filter(|nature| nature.is_vector()).unwrap_or(Nature::Other)
+            }
             NodeKind::Product(factors)
-                if !factors.iter().any(|factor| self.is_barred_field(&factor.node)) =>
+                if !factors.iter().any(|factor| self.evidence.is_barred_field(&factor.node)) =>
             {
                 let natures: Vec<Nature> =
-                    units(factors, &mut factors.iter().map(|factor| self.nature(&factor.node)))
-                        .iter()
-                        .map(Unit::bare_nature)
-                        .collect();
-                let has_matrix = || factors.iter().any(|factor| self.is_plainly_matrix(&factor.node));
-                [Nature::Vector, Nature::Open]
+                    units(factors, |node| self.nature(node)).iter().map(Unit::bare_nature).collect();
+                let is_plain_matrix = |factor: &Factor| {
+                    matches!(factor.node.kind, NodeKind::Slash(..))
+                        || matches!(self.meaning(&factor.node), Some(Meaning::Gamma(_) | Meaning::Gamma5(_)))
+                };
+                let fits = |nature: &Nature| {
+                    natures.contains(nature)
+                        && (*nature == Nature::Spatial || !factors.iter().any(is_plain_matrix))
+                };
+                [Nature::Spatial, Nature::Vector, Nature::Open]
                     .into_iter()
-                    .find(|nature| natures.contains(nature) && !has_matrix())
+                    .find(fits)
                     .unwrap_or(Nature::Other)
             }
             _ => Nature::Other,
         }
     }
 
-    fn is_plainly_matrix(&self, node: &Node) -> bool {
-        matches!(node.kind, NodeKind::Slash(..))
-            || node.symbol().is_some_and(|symbol| {
-                symbol.head == r"\gamma5" || (symbol.head == r"\gamma" && !symbol.scripts.is_empty())
-            })
+    /// That of a symbol, whatever power it has.
+    pub fn nature_of(&self, reading: &Reading) -> Nature {
+        let vector = if reading.part == Part::Spatial { Nature::Spatial } else { Nature::Vector };
+        match &reading.meaning {
+            Meaning::BareGamma => vector,
+            Meaning::Named(label) if self.is_vector(label) || reading.part != Part::Of(Space::Whole) => {
+                vector
+            }
+            Meaning::Named(label) => {
+                let is_settled = self.declared.is_surely_scalar(label)
+                    || self.declared.constants.contains_key(label)
+                    || Role::Field.fits(&label.head)
+                    || Role::Constant.fits(&label.head) && !self.evidence.slashed.contains(label)
+                    || self.is_charge(label);
+                if is_settled { Nature::Other } else { Nature::Open }
+            }
+            Meaning::Defined(at, _, indices) if indices.is_empty() => match &self.declared.definitions[*at] {
+                definition if definition.parameters.is_empty() && reading.part != Part::Spatial => {
+                    self.nature(&definition.body)
+                }
+                _ => vector,
+            },
+            _ => Nature::Other,
+        }
     }
-
-    pub fn is_surely_scalar(&self, label: &Label) -> bool {
-        let is_declared = self.declared_scalars.contains(label)
-            || (label.argument.is_some()
-                && self.declared_scalars.contains(&Label { argument: None, ..label.clone() }));
-        is_declared || (matches!(label.head.as_str(), "m" | "M") && !self.declared_vectors.contains(label))
-    }
-
-    pub fn is_barred_field(&self, node: &Node) -> bool {
-        barred_head(node).is_some_and(|head| self.field_heads.contains(head))
-    }
-}
-
-fn barred_head(node: &Node) -> Option<&str> {
-    node.symbol().filter(|symbol| symbol.is_barred()).map(|symbol| symbol.head.as_str())
-}
-
-fn declared(list: &[Vec<Node>], option: &str) -> Outcome<HashSet<Label>> {
-    let label = |entry: &Vec<Node>| match entry.as_slice() {
-        [only] if let Some(symbol) = only.symbol() => Ok(whole_label(symbol)),
-        _ => Err(Diagnostic::error(
-            entry[0].span,
-            format!("the option `{option}` takes a list of symbols"),
-            format!("write {option}={{p, q_1}}"),
-        )),
-    };
-    list.iter().map(label).collect()
 }

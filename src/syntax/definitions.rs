@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use smol_str::SmolStr;
 
-use super::Token;
+use super::lexer::Token;
 
 #[derive(Debug, Default)]
 pub struct Macro {
@@ -37,7 +37,9 @@ impl Definition {
         match (self, other) {
             (Self::Macro(a), Self::Macro(b)) => {
                 let default = |definition: &'_ Macro| definition.default.clone().unwrap_or_default();
-                a.parameters == b.parameters && same(&a.body, &b.body) && same(&default(a), &default(b))
+                (a.parameters, a.starred) == (b.parameters, b.starred)
+                    && same(&a.body, &b.body)
+                    && same(&default(a), &default(b))
             }
             (Self::Alias(a), Self::Alias(b)) => a == b,
             _ => false,

@@ -1,18 +1,26 @@
 //! From LaTeX to a tree: tokens, the author's macros, equivalent spellings, the grammar.
-//! What a symbol stands for is decided later, by the engine.
+//! What a symbol stands for is decided later, in `resolve`.
 
 mod definitions;
 mod expand;
+mod grammar;
+mod layout;
 mod lexer;
 mod normalize;
-mod parser;
+mod packages;
 mod scripts;
+mod statements;
+mod stream;
+mod substitute;
 mod tree;
 pub mod vocabulary;
 
 pub use definitions::{Definition, Definitions, Macro, Scope};
 pub use expand::{expand, try_expand};
 pub use lexer::{Gap, Token, append, group_end, lex, lex_into, spell};
-pub use parser::{Dialect, parse_equation, parse_list};
+pub use normalize::Dialect;
 pub use scripts::{split_off_power, subscripted};
-pub use tree::{Bracket, Factor, Height, Item, Node, NodeKind, Operator, Script, Summand, Symbol};
+pub use statements::{Parting, parse_equation, parse_list, parse_statements};
+pub use tree::{
+    Bracket, Factor, Height, Item, Mark, Node, NodeKind, Operator, Script, Sign, Summand, Symbol,
+};

@@ -1,15 +1,42 @@
 //! Takes layout out of a list of tokens, and makes one token of each longer spelling, such as
 //! `\operatorname{Tr}` or `\!\!\!/`.
 
-use super::vocabulary::{self, OVERSTRIKE, TRACE};
-use super::{Dialect, Gap, Token, group_end, lex, spell};
+use super::layout::{self, argument_end, at};
+use super::lexer::{Gap, Token, lex, spell};
+use super::packages;
+use super::vocabulary::{self, CONJUGATE, MODULUS, OVERSTRIKE, TRACE, UNDERSTRIKE};
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 
-/// The longest argument that is read as a name, such as the `eff` of `\text{eff}`.
-const NAME_TOKENS: usize = 40;
+/// The word that may part two equations, as one token.
+pub(super) const AND: &str = r"\text{and}";
 
-pub(super) fn normalize(tokens: &[Token], dialect: &Dialect) -> Result<Vec<Token>, Diagnostic> {
+/// The spellings that options add.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Dialect<'a> {
+    pub slash: Option<&'a str>,
+    pub imaginary: Option<&'a str>,
+    pub metric: Option<&'a str>,
+    /// Reads `\mu1` as one name, as the paper's calculator does.
+    pub calculator: bool,
+}
+
+/// Layout that may part two equations.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Break {
+    Row,
+    Column,
+    Quad,
+}
+
+pub(super) struct Normalized {
+    pub tokens: Vec<Token>,
+    /// Each with the position of the token after it.
+    pub breaks: Vec<(usize, Break)>,
+}
+
+pub(super) fn normalize(tokens: &[Token], dialect: &Dialect) -> Result<Normalized, Diagnostic> {
+    let tokens = packages::rewrite(tokens, dialect.slash)?;
     let aliases = [dialect.imaginary, dialect.metric]
         .into_iter()
         .flatten()
@@ -17,11 +44,12 @@ pub(super) fn normalize(tokens: &[Token], dialect: &Dialect) -> Result<Vec<Token
     let aliases: Vec<Vec<Token>> = aliases.filter(|alias| alias.len() > 1).collect();
     let mut normalizer = Normalizer {
         out: Vec::with_capacity(tokens.len()),
+        breaks: Vec::new(),
         gap: Gap::None,
         row_break: false,
         braces: Vec::new(),
     };
-    let mut rest = tokens;
+    let mut rest = &*tokens;
     while let Some(first) = rest.first() {
         normalizer.gap = normalizer.gap.max(first.gap);
         let starts = |alias: &&Vec<Token>| {
@@ -38,30 +66,24 @@ pub(super) fn normalize(tokens: &[Token], dialect: &Dialect) -> Result<Vec<Token
         }
         rest = &rest[used..];
     }
-    Ok(normalizer.out)
+    Ok(Normalized { tokens: normalizer.out, breaks: normalizer.breaks })
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Brace {
+    Kept,
+    Dropped,
+    Script,
 }
 
 struct Normalizer {
     out: Vec<Token>,
+    breaks: Vec<(usize, Break)>,
     gap: Gap,
     /// Whether a `\\` stands since the last token that was kept.
     row_break: bool,
-    /// For each open brace, whether it is kept.
-    braces: Vec<bool>,
-}
-
-fn at(tokens: &[Token], position: usize) -> &str {
-    tokens.get(position).map_or("", |token| &token.text)
-}
-
-/// The end of a short argument that starts at `position`.
-fn argument_end(tokens: &[Token], position: usize) -> Option<usize> {
-    let near = &tokens[..tokens.len().min(position + NAME_TOKENS)];
-    if at(near, position) == "{" {
-        group_end(near, position)
-    } else {
-        (position < near.len()).then_some(position)
-    }
+    /// Those that are open.
+    braces: Vec<Brace>,
 }
 
 /// The letters and digits of a name, without braces and font switches.
@@ -72,81 +94,178 @@ fn name_of(tokens: &[Token]) -> Option<String> {
     let mut texts = tokens.iter().map(|token| token.text.as_str()).filter(|text| !is_filler(text));
     texts
         .clone()
-        .all(|text| vocabulary::is_latin(text) || vocabulary::is_digit(text) || text == ".")
+        .all(|text| vocabulary::is_latin(text) || vocabulary::is_digit(text) || matches!(text, "." | ","))
         .then(|| texts.by_ref().collect())
+}
+
+/// The one token for a name in a font. `None` for a bold letter, which is an accent on that letter.
+fn in_font(font: &str, name: &str) -> Option<String> {
+    let is_upright = matches!(font, r"\text" | r"\textrm" | r"\operatorname" | r"\mathrm" | r"\mbox");
+    Some(match name {
+        "Tr" | "tr" | "Sp" => TRACE.to_owned(),
+        "h.c." | "H.c." | "H.C." | "h.c" | "H.c" | "c.c." | "c.c" => CONJUGATE.to_owned(),
+        "and" | ",and" => AND.to_owned(),
+        "," | "." => name.to_owned(),
+        "i" if is_upright => r"\mathrm{i}".to_owned(),
+        _ if is_upright && vocabulary::FUNCTIONS.iter().any(|known| known[1..] == *name) => {
+            format!("\\{name}")
+        }
+        _ if vocabulary::ARROWS.contains(&font) && vocabulary::is_latin(name) && name != "I" => return None,
+        _ => format!("{font}{{{name}}}"),
+    })
+}
+
+/// Whether the letters `tr` before these tokens are the trace.
+fn starts_traced(tokens: &[Token]) -> bool {
+    let is_blank = |token: &&Token| vocabulary::is_space(&token.text) || token.is(r"\!");
+    tokens.iter().take(8).find(|token| !is_blank(token)).is_some_and(|next| {
+        matches!(next.text.as_str(), "(" | "[" | r"\{" | r"\left" | r"\gamma" | r"\slashed")
+            || vocabulary::is_size(&next.text)
+    })
 }
 
 impl Normalizer {
     /// Keeps `tokens` as one token, and returns how many they were.
     fn merge(&mut self, tokens: &[Token], text: &str) -> usize {
         let span = tokens[0].span.to(tokens[tokens.len() - 1].span);
-        self.out.push(Token { text: text.into(), span, gap: std::mem::replace(&mut self.gap, Gap::None) });
-        self.row_break = false;
+        self.push(Token { text: text.into(), span, gap: Gap::None });
         tokens.len()
+    }
+
+    fn keep(&mut self, tokens: &[Token]) -> usize {
+        self.push(tokens[0].clone());
+        1
+    }
+
+    fn push(&mut self, token: Token) {
+        self.out.push(Token { gap: std::mem::replace(&mut self.gap, Gap::None), ..token });
+        self.row_break = false;
     }
 
     fn last(&self) -> &str {
         at(&self.out, self.out.len().wrapping_sub(1))
     }
 
+    fn in_script(&self) -> bool {
+        matches!(self.last(), "^" | "_") || self.braces.last() == Some(&Brace::Script)
+    }
+
     /// Handles what `tokens` start with, and returns how many that took.
     fn step(&mut self, tokens: &[Token]) -> Result<usize, Diagnostic> {
         let (text, next) = (at(tokens, 0), at(tokens, 1));
-        let kerns =
-            |from: usize| tokens[from..].iter().take(NAME_TOKENS).take_while(|token| token.is(r"\!")).count();
         Ok(match text {
-            "+" | "-" | "=" | r"\times" | r"\cdot" if self.row_break => return self.after_row_break(tokens),
-            "{" if matches!(next, r"\rm" | r"\bf" | r"\mathrm" | r"\text" | r"\Tr" | r"\tr") => {
+            "+" | "-" | "=" | r"\times" | r"\cdot" | r"\pm" | r"\mp" if self.row_break => {
+                return self.after_row_break(tokens);
+            }
+            "{" if matches!(
+                next,
+                r"\rm" | r"\bf" | r"\mathrm" | r"\text" | r"\operatorname" | r"\Tr" | r"\tr"
+            ) =>
+            {
                 self.braced_name(tokens)
             }
-            "{" => self.open_brace(tokens),
-            "}" if self.braces.pop() == Some(false) => 1,
-            "T" if next == "r" && tokens[1].gap == Gap::None && self.braces.is_empty() => {
-                self.merge(&tokens[..2], TRACE)
-            }
-            "t" if next == "r" && matches!(at(tokens, 2), "(" | "[" | r"\{" | r"\left") => {
-                self.merge(&tokens[..2], TRACE)
-            }
-            "&" => 1,
-            "~" => self.skip_space(1),
-            _ if !text.starts_with('\\') => self.merge(&tokens[..1], text),
+            "}" if self.braces.pop() == Some(Brace::Dropped) => 1,
+            _ if text.len() == 1 => self.sign(tokens),
             r"\gamma" if next == "5" && !matches!(self.last(), "^" | "_") => {
                 self.merge(&tokens[..2], r"\gamma5")
             }
-            _ if vocabulary::is_greek(text) => self.merge(&tokens[..1], text),
-            r"\\" | r"\cr" => {
-                self.row_break = true;
-                1 + row_spacing(&tokens[1..])
-            }
-            r"\!" if kerns(0) > 1 && at(tokens, kerns(0)) == "/" => {
-                self.merge(&tokens[..=kerns(0)], OVERSTRIKE)
-            }
-            r"\not" => {
-                let count = kerns(1 + usize::from(next == "{")).min(4);
-                self.merge(&tokens[..1], &format!(r"\not{}", r"\!".repeat(count)))
-            }
-            r"\left" | r"\right" => 1 + usize::from(next == "."),
-            r"\ensuremath" | r"\mathop" | r"\mathord" if next == "{" => {
-                self.braces.push(false);
-                2
-            }
-            r"\tr" => self.merge(&tokens[..1], TRACE),
-            r"\lbrace" => self.merge(&tokens[..1], r"\{"),
-            r"\rbrace" => self.merge(&tokens[..1], r"\}"),
-            r"\lbrack" => self.merge(&tokens[..1], "["),
-            r"\rbrack" => self.merge(&tokens[..1], "]"),
-            r"\prime" => self.merge(&tokens[..1], "'"),
-            r"\ast" => self.merge(&tokens[..1], "*"),
-            r"\operatorname" | r"\mathrm" | r"\text" | r"\textrm" | r"\textnormal" | r"\mbox"
-            | r"\mathbf" | r"\mathbb" | r"\mathds" | r"\mathbbm" | r"\bm" | r"\boldsymbol" | r"\mathcal"
-            | r"\mathsf" | r"\mathit" => self.named(tokens),
-            _ => self.layout(tokens).unwrap_or_else(|| self.merge(&tokens[..1], text)),
+            _ if vocabulary::is_greek(text) => self.keep(tokens),
+            _ => self.command(tokens),
         })
     }
 
+    fn sign(&mut self, tokens: &[Token]) -> usize {
+        let spells =
+            |word: &[&str]| word.iter().enumerate().all(|(position, text)| at(tokens, position) == *text);
+        match at(tokens, 0) {
+            "{" => self.open_brace(tokens),
+            "T" if spells(&["T", "r"]) && tokens[1].gap == Gap::None && !self.in_script() => {
+                self.merge(&tokens[..2], TRACE)
+            }
+            "t" if spells(&["t", "r"]) && starts_traced(&tokens[2..]) && !self.in_script() => {
+                self.merge(&tokens[..2], TRACE)
+            }
+            letter @ ("h" | "H" | "c") if spells(&[letter, ".", "c", "."]) => {
+                self.merge(&tokens[..4], CONJUGATE)
+            }
+            "1" if spells(&["1", r"\!", r"\!", "1"]) => self.merge(&tokens[..4], r"\mathbb{1}"),
+            ":" if spells(&[":", "="]) => self.merge(&tokens[..2], "="),
+            "/" if let Some(count) = layout::understrike(tokens) => self.merge(&tokens[..count], UNDERSTRIKE),
+            "&" => self.note(Break::Column, 1),
+            "~" => self.skip_space(1),
+            _ => self.keep(tokens),
+        }
+    }
+
+    fn command(&mut self, tokens: &[Token]) -> usize {
+        let (text, next) = (at(tokens, 0), at(tokens, 1));
+        let renamed = match text {
+            r"\tr" => TRACE,
+            r"\lbrace" => r"\{",
+            r"\rbrace" => r"\}",
+            r"\lbrack" => "[",
+            r"\rbrack" => "]",
+            r"\prime" => "'",
+            r"\ast" => "*",
+            r"\dag" => r"\dagger",
+            r"\vert" => "|",
+            r"\equiv" | r"\coloneqq" => "=",
+            r"\\" | r"\cr" => {
+                self.row_break = true;
+                return self.note(Break::Row, 1 + layout::row_spacing(&tokens[1..]));
+            }
+            r"\quad" | r"\qquad" => {
+                self.gap = Gap::Visible;
+                return self.note(Break::Quad, 1);
+            }
+            r"\not" => {
+                let count = layout::thin_backspaces(&tokens[1 + usize::from(next == "{")..]).min(4);
+                return self.merge(&tokens[..1], &format!(r"\not{}", r"\!".repeat(count)));
+            }
+            r"\mathop" if let Some(count) = self.trace_name(tokens) => return count,
+            r"\ensuremath" | r"\mathop" | r"\mathord" if next == "{" => {
+                self.braces.push(Brace::Dropped);
+                return 2;
+            }
+            r"\operatorname" | r"\mathrm" | r"\text" | r"\textrm" | r"\textnormal" | r"\mbox" | r"\hbox"
+            | r"\mathbf" | r"\mathbb" | r"\mathds" | r"\mathbbm" | r"\bm" | r"\boldsymbol" | r"\mathcal"
+            | r"\mathsf" | r"\mathit" | r"\textit" | r"\textsc" | r"\textup" => return self.named(tokens),
+            _ if matches!(text, r"\left" | r"\right") || vocabulary::is_size(text) => {
+                return self.sized(tokens);
+            }
+            _ if let Some(count) = layout::overstrike(tokens) => {
+                return self.merge(&tokens[..count], OVERSTRIKE);
+            }
+            _ if let Some(count) = layout::understrike(tokens) => {
+                return self.merge(&tokens[..count], UNDERSTRIKE);
+            }
+            _ if let Some(count) = layout::space(tokens) => return self.skip_space(count),
+            _ => return layout::invisible(tokens).unwrap_or_else(|| self.keep(tokens)),
+        };
+        self.merge(&tokens[..1], renamed)
+    }
+
+    /// The size of a bracket matters only where it tells which way a bar faces.
+    fn sized(&mut self, tokens: &[Token]) -> usize {
+        let size = at(tokens, 0);
+        match at(tokens, 1) {
+            "." => 2,
+            "|" | r"\vert" if size == r"\left" || size.ends_with('l') => self.merge(&tokens[..2], MODULUS[0]),
+            "|" | r"\vert" if size == r"\right" || size.ends_with('r') => {
+                self.merge(&tokens[..2], MODULUS[1])
+            }
+            _ => 1,
+        }
+    }
+
     fn open_brace(&mut self, tokens: &[Token]) -> usize {
-        self.braces.push(true);
-        self.merge(&tokens[..1], "{")
+        self.braces.push(if self.in_script() { Brace::Script } else { Brace::Kept });
+        self.keep(tokens)
+    }
+
+    fn note(&mut self, kind: Break, count: usize) -> usize {
+        self.breaks.push((self.out.len(), kind));
+        count
     }
 
     fn skip_space(&mut self, count: usize) -> usize {
@@ -165,74 +284,46 @@ impl Normalizer {
                 self.row_break = false;
                 Ok(1)
             }
-            (_, after) => Ok(self.merge(&tokens[..1], after)),
+            _ => Ok(self.keep(tokens)),
         }
+    }
+
+    /// `\mathop{\rm Tr}`.
+    fn trace_name(&mut self, tokens: &[Token]) -> Option<usize> {
+        let end = argument_end(tokens, 1)?;
+        (in_font("", &name_of(&tokens[1..=end])?)? == TRACE).then(|| self.merge(&tokens[..=end], TRACE))
     }
 
     /// A font command and its argument.
     fn named(&mut self, tokens: &[Token]) -> usize {
-        let found = argument_end(tokens, 1).and_then(|end| Some((end, name_of(&tokens[1..=end])?)));
-        let Some((end, name)) = found else { return self.merge(&tokens[..1], at(tokens, 0)) };
-        self.merge(&tokens[..=end], &in_font(at(tokens, 0), &name))
+        let start = 1 + usize::from(at(tokens, 0) == r"\operatorname" && at(tokens, 1) == "*");
+        let found = argument_end(tokens, start)
+            .and_then(|end| Some((end, in_font(at(tokens, 0), &name_of(&tokens[start..=end])?)?)));
+        match found {
+            Some((end, text)) => self.merge(&tokens[..=end], &text),
+            None => self.keep(tokens),
+        }
     }
 
     /// `{\rm tr}` and the like. The braces stay, since they may belong to a script.
     fn braced_name(&mut self, tokens: &[Token]) -> usize {
-        let Some(end) = argument_end(tokens, 0) else { return self.open_brace(tokens) };
-        let font = at(tokens, 1);
-        match name_of(&tokens[2..end])
-            .map(|name| (in_font(if font == r"\bf" { r"\mathbf" } else { r"\mathrm" }, &name), name))
-        {
-            Some((_, name)) if matches!(font, r"\Tr" | r"\tr") && name.is_empty() => {
+        let (font, end) = (at(tokens, 1), argument_end(tokens, 0).unwrap_or(2).min(tokens.len()));
+        let name = name_of(&tokens[2..end]).filter(|_| at(tokens, end) == "}");
+        let text = name
+            .as_ref()
+            .and_then(|name| in_font(if font == r"\bf" { r"\mathbf" } else { r"\mathrm" }, name));
+        match text {
+            _ if matches!(font, r"\Tr" | r"\tr") && name.as_deref() == Some("") => {
                 self.merge(&tokens[..=end], TRACE)
             }
-            Some((text, _)) if text == TRACE => self.merge(&tokens[..=end], TRACE),
-            Some((text, _)) if matches!(font, r"\rm" | r"\bf") => {
+            Some(text) if [TRACE, CONJUGATE, AND].contains(&text.as_str()) => {
+                self.merge(&tokens[..=end], &text)
+            }
+            Some(text) if matches!(font, r"\rm" | r"\bf") => {
                 self.open_brace(tokens) + self.merge(&tokens[1..end], &text)
             }
+            None if font == r"\bf" => self.open_brace(tokens) + self.merge(&tokens[1..2], r"\mathbf"),
             _ => self.open_brace(tokens),
         }
     }
-
-    /// How many tokens of pure layout `tokens` start with, if any.
-    fn layout(&mut self, tokens: &[Token]) -> Option<usize> {
-        let text = at(tokens, 0);
-        let start = 1 + usize::from(at(tokens, 1) == "*");
-        match text {
-            _ if vocabulary::is_space(text) => Some(self.skip_space(1)),
-            _ if vocabulary::is_invisible(text) => Some(1),
-            _ if vocabulary::is_size(text) => Some(1 + usize::from(at(tokens, 1) == ".")),
-            _ if vocabulary::is_phantom(text) => {
-                let end = argument_end(tokens, start)?;
-                // Negative space draws one sign over another, as in a home-made slash.
-                (at(tokens, start + 1) != "-" || !text.ends_with("space")).then(|| self.skip_space(end + 1))
-            }
-            r"\label" | r"\tag" => {
-                group_end(&tokens[..tokens.len().min(8 * NAME_TOKENS)], start).map(|end| end + 1)
-            }
-            r"\begin" | r"\end" => {
-                matches!(at(tokens, 2), "split" | "aligned" | "gathered" | "multlined").then_some(4)
-            }
-            _ => None,
-        }
-    }
-}
-
-fn in_font(font: &str, name: &str) -> String {
-    match name {
-        "Tr" | "tr" => TRACE.to_owned(),
-        "i" if matches!(font, r"\text" | r"\textrm" | r"\operatorname") => r"\mathrm{i}".to_owned(),
-        _ => format!("{font}{{{name}}}"),
-    }
-}
-
-/// The length of a `[2pt]` after a row break. A commutator there is left alone.
-fn row_spacing(tokens: &[Token]) -> usize {
-    let close = tokens.iter().take(12).position(|token| token.is("]")).filter(|_| at(tokens, 0) == "[");
-    let is_length = |close: &usize| {
-        let text = spell(&tokens[1..*close]);
-        let unit = text.trim_start_matches(|sign: char| sign.is_ascii_digit() || ".-".contains(sign));
-        unit.len() < text.len() && matches!(unit, "pt" | "ex" | "em" | "mm" | "cm" | "in" | r"\jot")
-    };
-    close.filter(is_length).map_or(0, |close| close + 1)
 }

@@ -3,252 +3,223 @@
 //! ```text
 //! script   = ("^" | "_") (token | "{" item* "}") | "'"
 //! item     = token ("_" script | "'")* | "(" token* ")" | "{" item* "}"
-//! argument = "(" token* ")"
+//! argument = "(" token* "," token* ")"
 //! ```
 
 use smol_str::{SmolStr, format_smolstr};
+use winnow::combinator::opt;
+use winnow::prelude::*;
 use winnow::stream::Stream;
+use winnow::token::take_while;
 
-use super::parser::{Grammar, Parsed};
-use super::vocabulary::{self, BARS, OVERSTRIKE, SLASHES, TRACE};
-use super::{Dialect, Gap, Height, Item, Script, Symbol, Token, append, spell};
-use crate::diagnostic::Diagnostic;
+use super::layout::argument_end;
+use super::lexer::{Gap, Token, append, spell};
+use super::stream::{
+    Input, Parsed, expect, fault, is_glued_digit, peek, previous, token, token_if, unexpected,
+};
+use super::tree::{Height, Item, Mark, Script, Sign, Symbol};
+use super::vocabulary::{self, FRACTIONS};
 
 /// The longest bracket that is read as an argument or a label.
 const LABEL_TOKENS: usize = 40;
 /// In all the scripts that follow one another.
 const MOST_ITEMS: usize = 64;
+const EXPECTED: &str = "expected an index, a label or a power";
 
-/// What the whole expression says about how to read its parts.
-pub(super) struct Habits<'a> {
-    /// Letters that carry a bar somewhere.
-    barred: Vec<&'a str>,
-    /// Letters that the author numbers in the paper's way, as in `\mu1` and `\mu2`.
-    numbered: Vec<&'a str>,
-    calculator: bool,
-    slash: Option<&'a str>,
+/// What a superscript stands on, as far as that tells an exponent from a label.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Base {
+    /// Has indices only.
+    Tensor,
+    /// `e`, a number or a bracket, where a run of letters may be an exponent.
+    Exponential,
+    Other,
 }
 
-fn is_glued_digit(token: &Token) -> bool {
-    token.gap == Gap::None && vocabulary::is_digit(&token.text)
-}
-
-impl<'a> Habits<'a> {
-    pub fn of(tokens: &'a [Token], dialect: &Dialect<'a>) -> Self {
-        let (mut barred, mut numbered) = (Vec::new(), Vec::new());
-        for (at, pair) in tokens.windows(2).enumerate() {
-            let letter = if pair[1].is("{") { tokens.get(at + 2) } else { Some(&pair[1]) };
-            let (list, letter) = match letter {
-                Some(letter)
-                    if BARS.contains(&pair[0].text.as_str()) && vocabulary::is_letter(&letter.text) =>
-                {
-                    (&mut barred, letter)
-                }
-                _ if is_glued_digit(&pair[1]) && vocabulary::is_greek(&pair[0].text) => {
-                    (&mut numbered, &pair[0])
-                }
-                _ => continue,
-            };
-            if !list.contains(&letter.text.as_str()) {
-                list.push(letter.text.as_str());
-            }
+/// Whether the next tokens are an exponent that has to be parsed as a formula.
+pub(super) fn starts_formula(input: &Input, base: Base) -> bool {
+    if base == Base::Tensor || peek(input, 0) != "^" {
+        return false;
+    }
+    let rest = input.input.peek_finish();
+    if peek(input, 1) != "{" {
+        return FRACTIONS.contains(&peek(input, 1));
+    }
+    let Some(end) = argument_end(rest, 1) else { return base == Base::Exponential };
+    let is_label = |text: &&str| Mark::of(text).is_some() || matches!(*text, "'" | "{" | "}");
+    let texts: Vec<&str> =
+        rest[2..end].iter().map(|token| &*token.text).filter(|text| !is_label(text)).collect();
+    let is_numeric = |text: &&str| vocabulary::is_digit(text) || matches!(*text, "-" | "(" | ")" | "^");
+    let is_operator = |text: &&str| matches!(*text, "/" | r"\cdot" | r"\over") || FRACTIONS.contains(text);
+    match texts[..] {
+        _ if texts.iter().all(is_numeric) => false,
+        // A label such as ^{(+)} or ^{(s)}, perhaps with an index.
+        ["(", _, ")", ..] if texts.len() <= 4 => false,
+        _ if texts.iter().any(is_operator) => true,
+        [_, .., last] if vocabulary::is_epsilon(last) && texts[..texts.len() - 1].iter().all(is_numeric) => {
+            true
         }
-        // In LaTeX, \gamma^\mu2 is twice γ^μ. Only a letter that never goes without digits,
-        // and occurs more than once, is surely a numbered name.
-        numbered.retain(|letter| {
-            let mut uses = (0..tokens.len()).filter(|&at| tokens[at].is(letter));
-            dialect.calculator
-                || (uses.clone().count() > 1 && uses.all(|at| tokens.get(at + 1).is_some_and(is_glued_digit)))
-        });
-        Self { barred, numbered, calculator: dialect.calculator, slash: dialect.slash }
+        [_, ref middle @ .., _] if middle.iter().any(|text| Sign::of(text).is_some()) => true,
+        // One index with its own subscript.
+        [_, "_", _] => false,
+        [_, _, ..] => base == Base::Exponential,
+        _ => false,
     }
 }
 
-impl Grammar<'_> {
-    pub(super) fn scripts(&mut self) -> Parsed<Vec<Script>> {
-        let (mut scripts, mut count) = (Vec::new(), 0);
-        loop {
-            if self.peek(0) == "{" && self.peek(1) == "}" && matches!(self.peek(2), "^" | "_" | "'") {
-                self.input.next_slice(2);
-            }
-            let Some(mark) = self.take_if(|token| matches!(token.text.as_str(), "^" | "_" | "'")) else {
-                return Ok(scripts);
-            };
-            let items = if mark.is("'") { vec![item(mark)] } else { self.script()? };
-            count += items.len();
-            if count > MOST_ITEMS {
-                let message = format!("these scripts are past the limit of {MOST_ITEMS} signs");
-                return Err(Diagnostic::error(mark.span, message, "give the symbol a shorter name"));
-            }
-            if !items.is_empty() {
-                scripts
-                    .push(Script { height: if mark.is("_") { Height::Lower } else { Height::Upper }, items });
-            }
+/// All scripts up to an exponent that is a formula.
+pub(super) fn scripts(input: &mut Input, base: Base) -> Parsed<Vec<Script>> {
+    let (mut scripts, mut count) = (Vec::new(), 0);
+    let is_mark = |text: &str| matches!(text, "^" | "_" | "'");
+    loop {
+        let staggered = peek(input, 0) == "{" && peek(input, 1) == "}" && is_mark(peek(input, 2));
+        if staggered {
+            input.next_slice(2);
         }
-    }
-
-    /// What follows `^` or `_`.
-    fn script(&mut self) -> Parsed<Vec<Item>> {
-        let Some(token) = self.take_if(|token| !matches!(token.text.as_str(), "}" | "^" | "_" | "\u{fffd}"))
-        else {
-            return Err(self.unexpected("expected an index, a label or a power"));
-        };
-        if token.is("{") {
-            return self.items(token, 0);
+        if starts_formula(input, base) {
+            return Ok(scripts);
         }
-        let mut only = Item { gap: Gap::None, ..item(token) };
-        if self.habits.numbered.contains(&token.text.as_str())
-            || (self.habits.calculator && vocabulary::is_control_word(&token.text))
-        {
-            let digits = self.take_all(is_glued_digit);
-            if !digits.is_empty() {
-                only.text = subscripted(&only.base, &spell(digits));
-            }
+        let Some(mark) = opt(token_if(is_mark)).parse_next(input)? else { return Ok(scripts) };
+        let items = if mark.is("'") { vec![item(mark)] } else { script(input)? };
+        count += items.len();
+        if count > MOST_ITEMS {
+            let message = format!("these scripts are past the limit of {MOST_ITEMS} signs");
+            return Err(fault(mark.span, message, "give the symbol a shorter name"));
         }
-        Ok(vec![only])
-    }
-
-    /// The items up to the brace that closes `opening`, which is `depth` braces into a script.
-    fn items(&mut self, opening: &Token, depth: usize) -> Parsed<Vec<Item>> {
-        if depth > 8 {
-            return Err(Diagnostic::error(
-                opening.span,
-                "scripts are nested past the limit of 8",
-                "give the index a simpler name",
-            ));
+        if !items.is_empty() {
+            let height = if mark.is("_") { Height::Lower } else { Height::Upper };
+            scripts.push(Script { height, staggered, items });
         }
-        let mut items: Vec<Item> = Vec::new();
-        while !self.eat("}") {
-            if matches!(self.peek(0), "\u{fffd}" | "#" | "$") {
-                return Err(self.unexpected("expected an index, a label or a power"));
-            }
-            let Some(token) = self.input.next_token() else {
-                return Err(Diagnostic::error(opening.span, "this `{` is never closed", "add `}`"));
-            };
-            let named = items
-                .last_mut()
-                .filter(|last| last.base.starts_with('\\') || vocabulary::is_latin(&last.base));
-            match (token.text.as_str(), named) {
-                ("{", _) => items.extend(self.items(token, depth + 1)?),
-                ("'", Some(last)) => last.text = format_smolstr!("{}'", last.text),
-                ("_" | "^", Some(last)) => {
-                    let inner = match self.take_if(|token| !matches!(token.text.as_str(), "}" | "\u{fffd}")) {
-                        Some(next) if next.is("{") => self.items(next, depth + 1)?,
-                        Some(next) => vec![item(next)],
-                        None => return Err(self.unexpected("expected a label")),
-                    };
-                    last.text = decorated(last, token, &inner)?;
-                    last.span = last.span.to(self.previous());
-                }
-                ("_" | "^", None) => {
-                    return Err(Diagnostic::error(
-                        token.span,
-                        "this script stands on nothing",
-                        "put a letter before it",
-                    ));
-                }
-                ("(", _) if let Some(inner) = self.flat_bracket(0) => {
-                    self.input.next_slice(inner.len() + 1);
-                    let text: SmolStr = format_smolstr!("({})", spell(inner));
-                    items.push(Item { base: "(".into(), text, ..item(token) });
-                }
-                (text, _) => {
-                    items.push(Item { numbered: self.habits.numbered.contains(&text), ..item(token) })
-                }
-            }
-            if items.last().is_some_and(|last| last.text.len() > 16 * LABEL_TOKENS) {
-                return Err(Diagnostic::error(
-                    token.span,
-                    "this label is too long",
-                    "give it a shorter name",
-                ));
-            }
-        }
-        Ok(items)
     }
 }
 
-impl<'a> Grammar<'a> {
-    /// The tokens from `ahead` up to a `)`, if they are few and their braces balance.
-    fn flat_bracket(&self, ahead: usize) -> Option<&'a [Token]> {
-        let rest = self.input.peek_finish().get(ahead..)?;
-        let inner = &rest[..rest.iter().take(LABEL_TOKENS).position(|token| token.is(")"))?];
-        let depth = inner.iter().try_fold(0_usize, |depth, token| match token.text.as_str() {
-            "{" => Some(depth + 1),
-            "}" => depth.checked_sub(1),
-            "(" | "#" | "$" | "\u{fffd}" => None,
-            _ => Some(depth),
-        });
-        (depth == Some(0) && !inner.is_empty()).then_some(inner)
+/// What follows `^` or `_`.
+fn script(input: &mut Input) -> Parsed<Vec<Item>> {
+    let first =
+        expect(token_if(|text| !matches!(text, "}" | "^" | "_" | "\u{fffd}")), EXPECTED).parse_next(input)?;
+    if first.is("{") {
+        return items(input, first, 0);
     }
-
-    /// Takes the bracket after a symbol if it is an argument rather than a factor.
-    ///
-    /// Nobody brackets a lone symbol to multiply by it, so `F(q^2)` is a function, and so is
-    /// anything with a comma. After a field, any plain sum of momenta is an argument.
-    pub(super) fn argument(&mut self, symbol: &mut Symbol) {
-        if self.peek(0) != "(" || symbol.argument.is_some() {
-            return;
-        }
-        let head = symbol.head.as_str();
-        let Some(inner) = self.flat_bracket(1) else { return };
-        let is_tensor = vocabulary::index_count(head).is_some_and(|count| symbol.items().count() >= count);
-        let is_projector =
-            head == "P" && symbol.items().any(|(_, item)| matches!(item.text.as_str(), "L" | "R"));
-        let is_factor =
-            is_tensor || is_projector || matches!(head, "i" | "I") || !vocabulary::is_letter(head);
-        let has_power = symbol.scripts.iter().any(|script| script.exponent().is_some());
-        if is_factor
-            || matches!(self.peek(inner.len() + 2), "^" | "_")
-            || inner.iter().any(|token| self.is_algebra(token))
-        {
-            return;
-        }
-        let outside_scripts = top_level(inner);
-        let has_index = inner.windows(2).enumerate().any(|(at, pair)| {
-            let in_script = !outside_scripts.contains(&(at + 1));
-            in_script && vocabulary::is_greek(&pair[1].text)
-        });
-        let texts = || outside_scripts.iter().map(|&at| inner[at].text.as_str());
-        let is_field = vocabulary::is_spinor_letter(head)
-            || self.habits.barred.contains(&head)
-            || (matches!(head, "u" | "v" | r"\nu") && !self.habits.barred.is_empty());
-        let is_lone = texts().count() == 1 && texts().all(vocabulary::is_letter);
-        let is_momentum = texts().all(|text| {
-            matches!(text, "+" | "-" | "0" | r"\vec")
-                || vocabulary::is_letter(text)
-                || text.starts_with(r"\mathbf")
-        });
-        if texts().any(|text| matches!(text, "," | ";"))
-            || (is_lone && (is_field || !(has_index || has_power)))
-            || (is_field && is_momentum && !has_index)
-        {
-            symbol.argument = Some(spell(inner).into());
-            self.input.next_slice(inner.len() + 2);
+    let mut only = Item { gap: Gap::None, ..item(first) };
+    if vocabulary::ARROWS.contains(&&*first.text) {
+        only.text = in_bold(input, first)?;
+    } else if input.state.numbered.contains(&&*first.text)
+        || (input.state.dialect.calculator && vocabulary::is_control_word(&first.text))
+    {
+        let digits: Parsed<&[Token]> = take_while(0.., is_glued_digit).parse_next(input);
+        if let digits @ [_, ..] = digits? {
+            only.text = subscripted(&only.base, &spell(digits));
         }
     }
-
-    /// Whether a token shows that a bracket holds something to compute.
-    fn is_algebra(&self, token: &Token) -> bool {
-        let text = token.text.as_str();
-        matches!(
-            text,
-            r"\gamma" | r"\gamma5" | "P" | "i" | "I" | r"\I" | r"\cdot" | "[" | r"\{" | TRACE | OVERSTRIKE
-        ) || SLASHES.iter().any(|slash| text.starts_with(slash))
-            || self.habits.slash == Some(text)
-    }
+    Ok(vec![only])
 }
 
-/// The positions of the tokens that are not part of a script, a prime or a pair of braces.
-fn top_level(tokens: &[Token]) -> Vec<usize> {
+/// The name of the `\mathbf{p}` or `\vec p` in a script such as that of `E_{\vec p}`.
+fn in_bold(input: &mut Input, font: &Token) -> Parsed<SmolStr> {
+    let end = argument_end(input.input.peek_finish(), 0).ok_or_else(|| unexpected(input, EXPECTED))?;
+    let inner = input.next_slice(end + 1);
+    Ok(format_smolstr!("{}{{{}}}", font.text, spell(if end > 0 { &inner[1..end] } else { inner })))
+}
+
+/// The items up to the brace that closes `opening`, which is `depth` braces into a script.
+fn items(input: &mut Input, opening: &Token, depth: usize) -> Parsed<Vec<Item>> {
+    if depth > 8 {
+        return Err(fault(
+            opening.span,
+            "scripts are nested past the limit of 8",
+            "give the index a simpler name",
+        ));
+    }
+    let mut found: Vec<Item> = Vec::new();
+    while opt(token("}")).parse_next(input)?.is_none() {
+        if input.is_empty() {
+            return Err(fault(opening.span, "this `{` is never closed", "add `}`"));
+        }
+        let next =
+            expect(token_if(|text| !matches!(text, "\u{fffd}" | "#" | "$")), EXPECTED).parse_next(input)?;
+        let named =
+            found.last_mut().filter(|last| last.base.starts_with('\\') || vocabulary::is_latin(&last.base));
+        match (next.text.as_str(), named) {
+            ("{", _) => found.extend(items(input, next, depth + 1)?),
+            ("'", Some(last)) => last.text = format_smolstr!("{}'", last.text),
+            ("_" | "^", Some(last)) => {
+                let first = token_if(|text| !matches!(text, "}" | "\u{fffd}"));
+                let first = expect(first, "expected a label").parse_next(input)?;
+                let inner = if first.is("{") { items(input, first, depth + 1)? } else { vec![item(first)] };
+                last.text = decorated(last, next, &inner)?;
+                last.span = last.span.to(previous(input));
+            }
+            ("_" | "^", None) => {
+                return Err(fault(next.span, "this script stands on nothing", "put a letter before it"));
+            }
+            ("(", _) if let Some(inner) = short_bracket(input, 0).filter(|inner| is_flat(inner)) => {
+                input.next_slice(inner.len() + 1);
+                found.push(Item {
+                    base: "(".into(),
+                    text: format_smolstr!("({})", spell(inner)),
+                    ..item(next)
+                });
+            }
+            (text, _) if vocabulary::ARROWS.contains(&text) => {
+                found.push(Item { text: in_bold(input, next)?, ..item(next) })
+            }
+            (text, _) => found.push(Item { numbered: input.state.numbered.contains(&text), ..item(next) }),
+        }
+        if found.last().is_some_and(|last| last.text.len() > 16 * LABEL_TOKENS) {
+            return Err(fault(next.span, "this label is too long", "give it a shorter name"));
+        }
+    }
+    Ok(found)
+}
+
+fn is_flat(tokens: &[Token]) -> bool {
+    !tokens.iter().any(|token| token.is("("))
+}
+
+/// The tokens from `ahead` up to the `)` that ends them, if they are few and their braces balance.
+fn short_bracket<'a>(input: &Input<'a>, ahead: usize) -> Option<&'a [Token]> {
+    let (rest, mut braces, mut brackets) = (input.input.peek_finish().get(ahead..)?, 0_usize, 0_usize);
+    for (at, token) in rest.iter().enumerate().take(LABEL_TOKENS) {
+        match token.text.as_str() {
+            ")" if brackets == 0 => return (braces == 0 && at > 0).then(|| &rest[..at]),
+            ")" => brackets -= 1,
+            "(" => brackets += 1,
+            "{" => braces += 1,
+            "}" => braces = braces.checked_sub(1)?,
+            "#" | "$" | "\u{fffd}" => return None,
+            _ => {}
+        }
+    }
+    None
+}
+
+/// Takes the bracket after a symbol if it cannot be a factor, like that of `u(p,s)`. Any other is
+/// left to the grammar, and noted in the symbol.
+pub(super) fn argument(input: &mut Input, symbol: &mut Symbol) -> bool {
+    let is_open = peek(input, 0) == "(" && symbol.argument.is_none();
+    let Some(inner) = is_open.then(|| short_bracket(input, 1)).flatten() else { return false };
     let mut depth = 0_usize;
-    let outside = |&at: &usize| {
-        let after_mark = at > 0 && matches!(tokens[at - 1].text.as_str(), "^" | "_");
-        let inside = depth > 0;
-        depth = (depth + usize::from(tokens[at].is("{"))).saturating_sub(usize::from(tokens[at].is("}")));
-        !inside && !after_mark && !matches!(tokens[at].text.as_str(), "^" | "_" | "'")
+    let is_list = inner.iter().any(|token| {
+        let text = token.text.as_str();
+        depth += usize::from(matches!(text, "{" | "(" | "[" | r"\{"));
+        depth = depth.saturating_sub(usize::from(matches!(text, "}" | ")" | "]" | r"\}")));
+        depth == 0 && matches!(text, "," | ";")
+    });
+    let has_matrix = || {
+        let is_matrix =
+            |text: &str| text.starts_with(r"\gamma") || vocabulary::is_slash(text, input.state.dialect.slash);
+        inner.iter().any(|token| is_matrix(&token.text))
     };
-    (0..tokens.len()).filter(outside).collect()
+    let is_taken = (is_list || inner.iter().all(|token| Sign::of(&token.text).is_some()))
+        && vocabulary::is_letter(&symbol.head)
+        && !has_matrix();
+    if is_taken {
+        symbol.argument = Some(spell(inner).into());
+        input.next_slice(inner.len() + 2);
+    } else {
+        symbol.bracket = Some(spell(inner).into());
+    }
+    is_taken
 }
 
 fn item(token: &Token) -> Item {
@@ -281,7 +252,7 @@ fn decorated(item: &Item, mark: &Token, inner: &[Item]) -> Parsed<SmolStr> {
     } else if mark.is("^") && label.bytes().all(|byte| byte == b'\'') {
         Ok(format_smolstr!("{}{label}", item.text))
     } else {
-        Err(Diagnostic::error(
+        Err(fault(
             mark.span,
             format!("cannot read this script on `{}`", item.text),
             "an index may have one subscript and primes",
@@ -303,14 +274,27 @@ pub fn split_off_power(scripts: Vec<Script>) -> (Vec<Script>, Vec<Script>) {
     let (mut labels, mut powers) = (Vec::new(), Vec::new());
     for mut script in scripts {
         let marks = script.items.iter().take_while(|item| matches!(item.text.as_str(), "'" | "*")).count();
-        let tail = Script { height: script.height, items: script.items[marks..].to_vec() };
+        let tail = Script::new(script.height, script.items.split_off(marks));
         if tail.exponent().is_some() {
-            script.items.truncate(marks);
             powers.push(tail);
+        } else {
+            script.items.extend(tail.items);
         }
         if !script.items.is_empty() {
             labels.push(script);
         }
     }
     (labels, powers)
+}
+
+/// Separates what belongs to a slashed vector from the powers and marks of its matrix.
+pub(super) fn split_off_matrix_scripts(scripts: Vec<Script>) -> (Vec<Script>, Vec<Script>) {
+    let (mut labels, mut outer) = split_off_power(scripts);
+    for script in labels.iter_mut().filter(|script| script.height == Height::Upper) {
+        let is_matrix_mark = |item: &mut Item| Mark::of(&item.text).is_some_and(|mark| mark != Mark::Star);
+        let items: Vec<Item> = script.items.extract_if(.., is_matrix_mark).collect();
+        outer.extend((!items.is_empty()).then_some(Script::new(Height::Upper, items)));
+    }
+    labels.retain(|script| !script.items.is_empty());
+    (labels, outer)
 }

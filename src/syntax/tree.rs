@@ -2,7 +2,8 @@
 
 use smol_str::SmolStr;
 
-use super::{Gap, vocabulary};
+use super::lexer::Gap;
+use super::vocabulary;
 use crate::source::Span;
 
 #[derive(Clone, Debug)]
@@ -28,18 +29,61 @@ pub enum NodeKind {
     Slash(SmolStr, Box<Node>),
     /// A power or an index on something that is not a symbol.
     Scripted(Box<Node>, Vec<Script>),
+    /// A base, and an exponent that is no whole number, as in `e^{ikx}`.
+    Raised(Box<[Node; 2]>),
+    /// `\sqrt`, `\sin` or the like, and its argument.
+    Function(SmolStr, Box<Node>),
+    Modulus(Box<Node>),
+    Factorial(Box<Node>),
+    /// An accent over more than a symbol.
+    Accented(SmolStr, Box<Node>),
+    /// `\sum` with its subscript, and the rest of its product.
+    Summation(Vec<Item>, Box<Node>),
+    /// The term "h.c.".
+    Conjugate,
 }
 
 #[derive(Clone, Debug)]
 pub struct Summand {
-    pub negative: bool,
+    pub sign: Sign,
     pub node: Node,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Sign {
+    /// Whether the sign, or the upper of the two, is a minus.
+    pub negative: bool,
+    /// Whether this is ± or ∓.
+    pub double: bool,
+}
+
+impl Sign {
+    pub fn of(text: &str) -> Option<Self> {
+        let (negative, double) = match text {
+            "+" => (false, false),
+            "-" => (true, false),
+            r"\pm" => (false, true),
+            r"\mp" => (true, true),
+            _ => return None,
+        };
+        Some(Self { negative, double })
+    }
+
+    pub fn times(self, other: Self) -> Self {
+        Self { negative: self.negative != other.negative, double: self.double != other.double }
+    }
+
+    pub fn latex(self) -> &'static str {
+        [["+", "-"], [r"\pm", r"\mp"]][usize::from(self.double)][usize::from(self.negative)]
+    }
 }
 
 #[derive(Clone, Debug)]
 pub struct Factor {
     /// What joins this factor to the one before it.
     pub operator: Operator,
+    /// Whether the reader sees space before it.
+    pub spaced: bool,
     pub node: Node,
 }
 
@@ -86,9 +130,20 @@ pub struct Symbol {
     pub scripts: Vec<Script>,
     /// The `p,s` of `u(p,s)`.
     pub argument: Option<SmolStr>,
+    /// The text of a round bracket that follows, and may yet turn out to be the argument.
+    pub bracket: Option<SmolStr>,
 }
 
 impl Symbol {
+    pub fn new(head: SmolStr) -> Self {
+        Self { head, accent: None, scripts: Vec::new(), argument: None, bracket: None }
+    }
+
+    /// Whether it is bold or has an arrow.
+    pub fn has_arrow(&self) -> bool {
+        self.accent.as_deref().is_some_and(|accent| vocabulary::ARROWS.contains(&accent))
+    }
+
     pub fn items(&self) -> impl Iterator<Item = (Height, &Item)> + Clone {
         self.scripts.iter().flat_map(|script| script.items.iter().map(|item| (script.height, item)))
     }
@@ -98,7 +153,7 @@ impl Symbol {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Height {
     Upper,
     Lower,
@@ -118,21 +173,29 @@ impl Height {
 #[derive(Clone, Debug)]
 pub struct Script {
     pub height: Height,
+    /// Whether a `{}` sets it to the right of the script before it.
+    pub staggered: bool,
     pub items: Vec<Item>,
 }
 
 impl Script {
+    pub fn new(height: Height, items: Vec<Item>) -> Self {
+        Self { height, staggered: false, items }
+    }
+
     /// The digits of an exponent with their sign, if the script is nothing else.
     pub fn exponent(&self) -> Option<String> {
+        let is_numeric = |item: &Item| matches!(item.text.as_bytes(), [b'0'..=b'9' | b'-' | b'(', ..]);
+        if self.height == Height::Lower || !self.items.iter().all(is_numeric) {
+            return None;
+        }
         let text: String = self.items.iter().map(|item| item.text.as_str()).collect();
         let bare = text
             .strip_prefix("(-")
             .and_then(|rest| rest.strip_suffix(')'))
             .map_or(text.clone(), |rest| format!("-{rest}"));
         let digits = bare.strip_prefix('-').unwrap_or(&bare);
-        let valid = self.height == Height::Upper
-            && !digits.is_empty()
-            && digits.bytes().all(|digit| digit.is_ascii_digit());
+        let valid = !digits.is_empty() && digits.bytes().all(|digit| digit.is_ascii_digit());
         valid.then_some(bare)
     }
 }
@@ -150,22 +213,98 @@ pub struct Item {
     pub numbered: bool,
 }
 
-impl Node {
-    /// Visits this node, then all below it from left to right.
-    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Node)) {
-        visit(self);
-        match &self.kind {
-            NodeKind::Number(_) | NodeKind::Symbol(_) => {}
-            NodeKind::Sum(summands) => summands.iter().for_each(|summand| summand.node.walk(visit)),
-            NodeKind::Product(factors) => factors.iter().for_each(|factor| factor.node.walk(visit)),
-            NodeKind::Commutator(_, pair) | NodeKind::Fraction(pair) => {
-                pair.iter().for_each(|node| node.walk(visit))
+/// What a script may say about the whole of its base.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mark {
+    Dagger,
+    Star,
+    Transpose,
+}
+
+impl Mark {
+    pub fn of(text: &str) -> Option<Self> {
+        match text {
+            r"\dagger" => Some(Self::Dagger),
+            "*" => Some(Self::Star),
+            "T" | r"\top" | r"\intercal" | r"\mathrm{T}" | r"\mathsf{T}" | r"\text{T}" => {
+                Some(Self::Transpose)
+            }
+            _ => None,
+        }
+    }
+}
+
+/// Calls `$visit` on each child of a node, borrowed as `$iter` and `$($borrow)` say.
+macro_rules! each_child {
+    ($kind:expr, $visit:ident, $iter:ident, $($borrow:tt)+) => {
+        match $kind {
+            NodeKind::Number(_) | NodeKind::Symbol(_) | NodeKind::Conjugate => {}
+            NodeKind::Sum(summands) => summands.$iter().for_each(|summand| $visit($($borrow)+ summand.node)),
+            NodeKind::Product(factors) => factors.$iter().for_each(|factor| $visit($($borrow)+ factor.node)),
+            NodeKind::Commutator(_, pair) | NodeKind::Fraction(pair) | NodeKind::Raised(pair) => {
+                pair.$iter().for_each($visit)
             }
             NodeKind::Group(_, inner)
             | NodeKind::Trace(inner)
             | NodeKind::Slash(_, inner)
-            | NodeKind::Scripted(inner, _) => inner.walk(visit),
+            | NodeKind::Scripted(inner, _)
+            | NodeKind::Function(_, inner)
+            | NodeKind::Modulus(inner)
+            | NodeKind::Factorial(inner)
+            | NodeKind::Accented(_, inner)
+            | NodeKind::Summation(_, inner) => $visit(inner),
         }
+    };
+}
+
+impl Node {
+    pub fn for_children<'a>(&'a self, mut visit: impl FnMut(&'a Node)) {
+        each_child!(&self.kind, visit, iter, &)
+    }
+
+    pub fn for_children_mut(&mut self, mut visit: impl FnMut(&mut Node)) {
+        each_child!(&mut self.kind, visit, iter_mut, &mut)
+    }
+
+    /// Whether this node or one below it passes `test`.
+    pub fn any(&self, test: &mut impl FnMut(&Node) -> bool) -> bool {
+        let mut found = test(self);
+        self.for_children(|child| found = found || child.any(test));
+        found
+    }
+
+    /// Braces around a lone symbol mean nothing.
+    pub fn without_braces(self) -> Self {
+        match self.kind {
+            NodeKind::Group(Bracket::Braces, inner) if inner.symbol().is_some() => {
+                Self { kind: inner.kind, ..self }
+            }
+            _ => self,
+        }
+    }
+
+    /// `inner` under an accent, which a lone symbol takes into its name.
+    pub fn accented(accent: SmolStr, inner: Self) -> NodeKind {
+        let inner = inner.without_braces();
+        // A line over a matrix and its scripts is the Dirac adjoint.
+        let is_adjoint = |symbol: &Symbol| {
+            let is_matrix =
+                matches!(symbol.head.as_str(), r"\gamma" | r"\sigma" | "P") && !symbol.scripts.is_empty();
+            accent == r"\overline" && (is_matrix || symbol.head == r"\gamma5")
+        };
+        match inner.kind {
+            NodeKind::Symbol(mut symbol) if symbol.accent.is_none() && !is_adjoint(&symbol) => {
+                symbol.accent = Some(accent);
+                NodeKind::Symbol(symbol)
+            }
+            _ => NodeKind::Accented(accent, Box::new(inner)),
+        }
+    }
+
+    /// Visits this node, then all below it from left to right.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Node)) {
+        visit(self);
+        self.for_children(|child| child.walk(visit));
     }
 
     pub fn symbol(&self) -> Option<&Symbol> {

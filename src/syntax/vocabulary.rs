@@ -21,19 +21,35 @@ const LETTERS: [(&str, char); 13] = [
 
 /// Unicode signs that have a LaTeX spelling.
 #[rustfmt::skip]
-const SIGNS: [(&str, char); 16] = [
+const SIGNS: [(&str, char); 20] = [
     ("-", '−'), ("-", '–'), (r"\cdot", '·'), (r"\cdot", '⋅'), (r"\cdot", '∙'), (r"\times", '×'), ("'", '′'),
     ("'", '’'), ("*", '∗'), (r"\mu", 'µ'), (r"\partial", '∂'), (r"\nabla", '∇'), (r"\dagger", '†'),
-    (r"\mathbb{1}", '𝟙'), (r"\mathbf{1}", '𝟏'), ("/", '∕'),
+    (r"\mathbb{1}", '𝟙'), (r"\mathbf{1}", '𝟏'), ("/", '∕'), (r"\pm", '±'), (r"\mp", '∓'), (r"\sqrt", '√'),
+    (r"\sum", '∑'),
 ];
 
 pub const TRACE: &str = r"\Tr";
 /// How the parser sees `p\!\!\!/`.
 pub const OVERSTRIKE: &str = r"\!\!\!/";
+/// How the parser sees `/\!\!\!p`.
+pub const UNDERSTRIKE: &str = r"/\!\!\!";
+/// Stands before the name of a macro that the author built to draw a slash.
+pub const HOME_MADE_SLASH: char = '/';
+/// How the parser sees every spelling of "h.c.".
+pub const CONJUGATE: &str = r"\text{h.c.}";
+/// Bars that are known to open or to close a modulus.
+pub const MODULUS: [&str; 2] = [r"\lvert", r"\rvert"];
 pub const SLASHES: [&str; 3] = [r"\slashed", r"\cancel", r"\not"];
 pub const FRACTIONS: [&str; 4] = [r"\frac", r"\tfrac", r"\dfrac", r"\cfrac"];
 pub const BARS: [&str; 2] = [r"\bar", r"\overline"];
 pub const ACCENTS: [&str; 6] = [r"\bar", r"\overline", r"\tilde", r"\widetilde", r"\hat", r"\widehat"];
+/// What marks the spatial part of a vector. The parser takes them for accents.
+pub const ARROWS: [&str; 5] = [r"\vec", r"\mathbf", r"\bm", r"\boldsymbol", r"\pmb"];
+#[rustfmt::skip]
+pub const FUNCTIONS: [&str; 15] = [
+    r"\sin", r"\cos", r"\tan", r"\cot", r"\sec", r"\csc", r"\sinh", r"\cosh", r"\tanh", r"\arcsin", r"\arccos",
+    r"\arctan", r"\ln", r"\log", r"\exp",
+];
 const OTHERS: [&str; 7] = [TRACE, r"\tr", r"\I", r"\cdot", r"\times", r"\gamma5", r"\prime"];
 
 pub fn is_greek(name: &str) -> bool {
@@ -79,9 +95,31 @@ pub fn index_count(head: &str) -> Option<usize> {
     }
 }
 
-/// Letters that always name a spinor field.
-pub fn is_spinor_letter(head: &str) -> bool {
-    matches!(head, r"\psi" | r"\chi" | r"\Psi")
+/// Whether two accents differ in their width at most.
+pub fn is_same_accent(a: &str, b: &str) -> bool {
+    let position = |accent| ACCENTS.iter().position(|known| *known == accent).map(|at| at / 2);
+    position(a).is_some() && position(a) == position(b)
+}
+
+pub fn is_accent(name: &str) -> bool {
+    ACCENTS.contains(&name) || ARROWS.contains(&name)
+}
+
+/// Letters that are the whole argument of a function before them, as in `\cos\theta\,m`.
+pub fn is_angle(name: &str) -> bool {
+    matches!(name, r"\theta" | r"\vartheta" | r"\phi" | r"\varphi" | r"\alpha" | r"\beta" | r"\delta")
+}
+
+pub fn is_epsilon(name: &str) -> bool {
+    matches!(name, r"\epsilon" | r"\varepsilon")
+}
+
+/// Whether `name` stands before what it slashes. `own` is the macro that the author calls the slash.
+pub fn is_slash(name: &str, own: Option<&str>) -> bool {
+    SLASHES.contains(&name)
+        || name.starts_with(r"\not\!")
+        || (name.len() > 1 && name.starts_with(HOME_MADE_SLASH))
+        || own == Some(name)
 }
 
 pub fn from_unicode(letter: char) -> Option<&'static str> {
@@ -144,5 +182,8 @@ pub fn is_invisible(name: &str) -> bool {
             | r"\xspace"
             | r"\mathstrut"
             | r"\nobreak"
+            | r"\hfill"
+            | r"\qedhere"
+            | r"\boldmath"
     )
 }

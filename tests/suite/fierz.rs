@@ -128,7 +128,7 @@ fn fields_are_spelled_in_many_ways() {
 
 #[test]
 fn unclosed_bilinears_and_wrong_orders_are_refused() {
-    assert_contains(&refusal(r"\diracsimplify<\bar\psi\gamma^\mu>"), "never closed");
+    assert_contains(&refusal(r"\diracsimplify<\bar q\gamma^\mu>"), "never closed");
     assert_contains(&refusal(r"\diracfierz<\bar\psi_1\bar\psi_3\psi_4>"), "never closed");
     assert_contains(&refusal(r"\diracsimplify<\bar s\,t\,b>"), "cannot tell");
     for order in ["11", "13", "1234", "ab", "123"] {

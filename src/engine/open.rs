@@ -1,0 +1,134 @@
+//! The symbols whose values an equation leaves open: those that only one side has.
+
+use std::collections::BTreeSet;
+
+use crate::algebra::{HeadKind, Slot, SlotKind};
+use crate::compute::Mismatch;
+use crate::expr::{Expr, FieldKind, Problem};
+use crate::render::Label;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Name {
+    Symbol(usize),
+    Vector(usize),
+    Field(usize),
+    Tensor(usize),
+}
+
+fn vector(slot: Slot) -> Option<Name> {
+    match slot.kind() {
+        SlotKind::Vector(number) => Some(Name::Vector(number)),
+        _ => None,
+    }
+}
+
+/// A name and its conjugate count as one.
+fn with_conjugate(labels: &[Label], number: usize) -> impl Iterator<Item = usize> {
+    let starred = labels[number].starred();
+    labels.iter().position(|label| *label == starred).into_iter().chain([number])
+}
+
+fn names<'a>(problem: &Problem, exprs: impl IntoIterator<Item = &'a Expr>) -> BTreeSet<Name> {
+    let (setting, mut found) = (&problem.setting, BTreeSet::new());
+    let mut note = |expr: &Expr| {
+        match expr {
+            Expr::Symbol(number) => {
+                found.extend(with_conjugate(&problem.names.symbols, *number).map(Name::Symbol))
+            }
+            Expr::Call(call) => found.extend([Name::Symbol(call.symbol)]),
+            Expr::Tensor(head, _) if let HeadKind::Tensor(number) = head.kind() => {
+                found.extend([Name::Tensor(number)])
+            }
+            Expr::Spinor(spinor) => found.extend(match setting.fields[spinor.field].kind {
+                FieldKind::Wave { shell, .. } => vector(setting.shells[shell].momentum),
+                _ => Some(Name::Field(spinor.field)),
+            }),
+            _ => {}
+        }
+        for &slot in expr.slots() {
+            match (setting.polarisations.iter().find(|own| own.vectors.contains(&slot)), slot.kind()) {
+                (Some(polarisation), _) => found.extend(vector(setting.shells[polarisation.shell].momentum)),
+                (None, SlotKind::Vector(number)) => {
+                    found.extend(with_conjugate(&problem.names.vectors, number).map(Name::Vector))
+                }
+                _ => {}
+            }
+        }
+    };
+    exprs.into_iter().for_each(|expr| expr.walk(&mut note));
+    found
+}
+
+/// Those that the options tie to others.
+fn settled(problem: &Problem) -> BTreeSet<Name> {
+    let setting = &problem.setting;
+    let values =
+        setting.shells.iter().map(|shell| &shell.mass).chain(&setting.dimension).chain(&setting.colours);
+    let mut found = names(problem, values);
+    found.extend(setting.spin_deltas.iter().map(|(number, _)| Name::Symbol(*number)));
+    found.extend(setting.shells.iter().filter_map(|shell| vector(shell.reference?)));
+    for rule in &setting.replacements {
+        // A rule on a scalar product leaves the rest of its vectors open.
+        let is_on_vectors = rule.sides.iter().all(|side| is_vector(side) || side.is_zero());
+        found.extend(
+            names(problem, &rule.sides)
+                .into_iter()
+                .filter(|name| is_on_vectors || matches!(name, Name::Symbol(_))),
+        );
+    }
+    found
+}
+
+fn is_vector(expr: &Expr) -> bool {
+    match expr {
+        Expr::Sum(terms) => terms.iter().any(is_vector),
+        Expr::Square(_) | Expr::Power(..) | Expr::Call(_) => false,
+        _ => {
+            expr.slots().contains(&Slot::BARE)
+                != (expr.children().iter().filter(|child| is_vector(child)).count() % 2 == 1)
+        }
+    }
+}
+
+/// The names, in LaTeX, whose values might make `sides` equal. Functions count too if there are
+/// several, since the algebra does not know all their relations.
+pub fn open_names(
+    problem: &Problem,
+    sides: [&Expr; 2],
+    mismatch: &Mismatch,
+    has_condition: bool,
+) -> Vec<String> {
+    let ([left, right], settled, labels) =
+        (sides.map(|side| names(problem, [side])), settled(problem), &problem.names);
+    let mut open: BTreeSet<Name> =
+        left.symmetric_difference(&right).filter(|name| !settled.contains(name)).copied().collect();
+    let is_function = |name: &&Name| matches!(name, Name::Symbol(number) if labels.symbols[*number].is_call);
+    if left.union(&right).filter(is_function).count() > 1 {
+        open.extend(left.union(&right).filter(is_function));
+    }
+    // Anything is zero if its one symbol is.
+    if sides.iter().any(|side| side.is_zero()) {
+        open.retain(|name| !matches!(name, Name::Field(_)));
+        if open.len() == 1 && !has_condition {
+            return Vec::new();
+        }
+    }
+    let (mut symbols, mut vectors, mut has_other) = (Vec::new(), Vec::new(), false);
+    for name in &open {
+        match *name {
+            Name::Symbol(number) => symbols.push(number),
+            Name::Vector(number) => vectors.extend(Slot::vector(number)),
+            _ => has_other = true,
+        }
+    }
+    if open.is_empty() || !(has_other || mismatch.may_vanish_for(&symbols, &vectors)) {
+        return Vec::new();
+    }
+    let label = |name: &Name| match *name {
+        Name::Symbol(number) => &labels.symbols[number],
+        Name::Vector(number) => &labels.vectors[number],
+        Name::Field(number) => &problem.setting.fields[number].labels[0],
+        Name::Tensor(number) => &labels.tensors[number],
+    };
+    open.iter().map(|name| label(name).latex()).collect()
+}

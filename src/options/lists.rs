@@ -1,0 +1,113 @@
+//! The options whose values are formulas. They stay tokens until an expression is read.
+
+use std::sync::Arc;
+
+use super::value::Value;
+use crate::diagnostic::Outcome;
+use crate::syntax::{Token, vocabulary};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum List {
+    Where,
+    Vectors,
+    Scalars,
+    Real,
+    Spatial,
+    Tensors,
+    Masses,
+    Gauge,
+    Define,
+    Dimension,
+    Colour,
+}
+
+impl List {
+    #[rustfmt::skip]
+    pub const ALL: [Self; 11] = [
+        Self::Where, Self::Vectors, Self::Scalars, Self::Real, Self::Spatial, Self::Tensors, Self::Masses,
+        Self::Gauge, Self::Define, Self::Dimension, Self::Colour,
+    ];
+
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::Where => "where",
+            Self::Vectors => "vectors",
+            Self::Scalars => "scalars",
+            Self::Real => "real",
+            Self::Spatial => "spatial",
+            Self::Tensors => "tensors",
+            Self::Masses => "masses",
+            Self::Gauge => "gauge",
+            Self::Define => "define",
+            Self::Dimension => "dimension",
+            Self::Colour => "colour",
+        }
+    }
+
+    pub(super) fn named(key: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|list| list.key() == key).or((key == "color").then_some(Self::Colour))
+    }
+
+    /// Whether commas part several entries.
+    pub(super) fn has_entries(self) -> bool {
+        !matches!(self, Self::Dimension | Self::Colour)
+    }
+}
+
+/// An empty list differs from one that was never set: it says that there is nothing to list.
+#[derive(Clone, Debug, Default)]
+pub struct Lists([Option<Arc<[Token]>>; List::ALL.len()]);
+
+impl Lists {
+    pub fn get(&self, list: List) -> &[Token] {
+        self.0[list as usize].as_deref().unwrap_or_default()
+    }
+
+    pub fn is_set(&self, list: List) -> bool {
+        self.0[list as usize].is_some()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &[Token]> {
+        self.0.iter().map(|tokens| tokens.as_deref().unwrap_or_default())
+    }
+
+    pub fn try_map(&self, mut change: impl FnMut(&[Token]) -> Outcome<Vec<Token>>) -> Outcome<Self> {
+        let mut changed = self.clone();
+        for tokens in changed.0.iter_mut().flatten() {
+            *tokens = change(tokens)?.into();
+        }
+        Ok(changed)
+    }
+
+    pub(super) fn set(&mut self, list: List, value: &Value) -> Outcome<()> {
+        let mut tokens = value.tokens;
+        let starts_as_symbol = tokens
+            .first()
+            .is_some_and(|first| vocabulary::is_latin(&first.text) || first.text.starts_with('\\'));
+        match list {
+            List::Define if !tokens.is_empty() => {
+                self.extend(list, tokens);
+                return Ok(());
+            }
+            List::Dimension
+                if tokens.is_empty() || value.text.parse().is_ok_and(|number: i64| number != 4) =>
+            {
+                return Err(value.invalid(r"`4`, or a formula with a symbol, such as D or 4-2\epsilon"));
+            }
+            List::Colour if matches!(value.text, "none" | "false") => tokens = &[],
+            List::Colour if !starts_as_symbol && !value.text.parse().is_ok_and(|number: u16| number >= 2) => {
+                return Err(value.invalid("a symbol such as N_c, a number from 2 on, or `none`"));
+            }
+            _ => {}
+        }
+        self.0[list as usize] = Some(tokens.into());
+        Ok(())
+    }
+
+    pub(super) fn extend(&mut self, list: List, more: &[Token]) {
+        let earlier = self.get(list);
+        let comma = earlier.last().filter(|last| !last.is(",")).map(|last| last.with_text(","));
+        self.0[list as usize] =
+            Some(earlier.iter().cloned().chain(comma).chain(more.iter().cloned()).collect());
+    }
+}

@@ -1,0 +1,418 @@
+//! What the options say about symbols.
+
+use foldhash::{HashMap, HashSet};
+use smol_str::SmolStr;
+
+use super::letters::Role;
+use super::patterns::{Definition, Remainder, Tensor};
+use super::refusal::{Resolved, refusal};
+use super::regroup::{self, Regrouping};
+use super::scripts::{items, label_of, split_off_marks, whole_label};
+use super::table::Doubt;
+use crate::algebra::{Scheme, Signature, Space};
+use crate::limits;
+use crate::options::{List, Options};
+use crate::render::Label;
+use crate::source::Span;
+use crate::syntax::{Node, NodeKind, Symbol, parse_list, spell, split_off_power, subscripted, vocabulary};
+
+pub struct Shell {
+    pub momentum: Label,
+    pub mass: Node,
+    pub reference: Option<Label>,
+    pub span: Span,
+}
+
+pub struct Declared<'a> {
+    pub options: &'a Options,
+    /// With the option that names each. These and the scalars overrule every guess and refusal.
+    pub vectors: HashMap<Label, &'static str>,
+    pub scalars: HashSet<Label>,
+    /// The symbols in the values of `dimension`, `colour` and `masses`, which are real scalars.
+    pub constants: HashMap<Label, &'static str>,
+    pub real: HashSet<Label>,
+    pub spatial: HashSet<SmolStr>,
+    pub tensors: Vec<Tensor>,
+    /// Those that the expression needs, and none that is circular or too large.
+    pub definitions: Vec<Definition>,
+    pub gamma5: Option<Definition>,
+    pub sigma: Option<Definition>,
+    pub rules: Vec<Vec<Node>>,
+    pub shells: Vec<Shell>,
+    pub feynman_gauge: bool,
+    /// `None` for four.
+    pub dimension: Option<Node>,
+    pub colours: Option<Node>,
+}
+
+fn entries(options: &Options, list: List) -> Resolved<Vec<Vec<Node>>> {
+    let tokens = options.lists.get(list);
+    Ok(if tokens.is_empty() { Vec::new() } else { parse_list(tokens, &options.dialect())? })
+}
+
+fn name(node: &mut Node, list: List) -> Resolved<Label> {
+    regroup::take_argument(node);
+    node.symbol().map(whole_label).ok_or_else(|| {
+        let (key, example) =
+            (list.key(), if matches!(list, List::Masses | List::Gauge) { "k=…" } else { "p, q_1" });
+        refusal(
+            node.span,
+            format!("the option `{key}` takes a list of symbols"),
+            format!("write {key}={{{example}}}"),
+        )
+    })
+}
+
+fn names(options: &Options, list: List) -> Resolved<Vec<(Label, Span)>> {
+    let mut found = Vec::new();
+    for mut entry in entries(options, list)? {
+        match &mut entry[..] {
+            // These are scalars in any case.
+            [Node { kind: NodeKind::Raised(_) | NodeKind::Function(..), .. }] if list == List::Scalars => {}
+            [only] => found.push((name(only, list)?, only.span)),
+            _ => {
+                return Err(refusal(
+                    entry[0].span,
+                    format!("the option `{}` takes a list of symbols", list.key()),
+                    "leave out the `=`",
+                ));
+            }
+        }
+    }
+    Ok(found)
+}
+
+/// The entries of an option that are equations.
+fn equations(options: &Options, list: List, example: &str) -> Resolved<Vec<Vec<Node>>> {
+    let found = entries(options, list)?;
+    match found.iter().find(|sides| sides.len() < 2) {
+        Some(lone) => {
+            let (key, what) = (list.key(), if list == List::Where { "replacement" } else { "entry" });
+            Err(refusal(
+                lone[0].span,
+                format!("this {what} in `{key}` has no `=`"),
+                format!("write {key}={example}"),
+            ))
+        }
+        None => Ok(found),
+    }
+}
+
+fn formula(options: &Options, list: List) -> Resolved<Option<Node>> {
+    let mut found: Vec<Node> = entries(options, list)?.into_iter().flatten().collect();
+    match found.get(1) {
+        Some(second) => Err(refusal(
+            second.span,
+            format!("the option `{}` takes one value", list.key()),
+            "remove the rest",
+        )),
+        None => Ok(found.pop()),
+    }
+}
+
+impl<'a> Declared<'a> {
+    /// Also regroups `equations`, and returns the doubts about that.
+    pub fn new(options: &'a Options, equations: &mut [Vec<Node>]) -> Resolved<(Self, Vec<Doubt>)> {
+        let labels = |list| names(options, list).map(|found| found.into_iter().map(|(label, _)| label));
+        let index = |label: Label| {
+            let stem =
+                if label.lower.is_empty() { label.head } else { subscripted(&label.head, &label.lower) };
+            SmolStr::from(stem.to_string() + &"'".repeat(label.primes))
+        };
+        let is_four = |node: &Node| matches!(&node.kind, NodeKind::Number(digits) if digits == "4");
+        let mut declared = Self {
+            options,
+            vectors: labels(List::Vectors)?.map(|label| (label, "vectors")).collect(),
+            scalars: HashSet::default(),
+            constants: HashMap::default(),
+            real: labels(List::Real)?.collect(),
+            spatial: labels(List::Spatial)?.map(index).collect(),
+            tensors: entries(options, List::Tensors)?
+                .iter()
+                .map(|entry| Tensor::new(entry))
+                .collect::<Resolved<_>>()?,
+            definitions: Vec::new(),
+            gamma5: None,
+            sigma: None,
+            rules: self::equations(options, List::Where, r"{p^2=m^2, p\cdot k=s/2}")?,
+            shells: Vec::new(),
+            feynman_gauge: false,
+            dimension: formula(options, List::Dimension)?.filter(|node| !is_four(node)),
+            colours: formula(options, List::Colour)?,
+        };
+        declared.read_shells()?;
+        for (label, span) in names(options, List::Scalars)? {
+            if let Some(option) = declared.vectors.get(&label) {
+                let message = format!("this symbol is among both the `{option}` and the `scalars`");
+                return Err(refusal(span, message, "remove it from one"));
+            }
+            declared.scalars.insert(label);
+        }
+        declared.note_constants();
+        let mut definitions = entries(options, List::Define)?;
+        definitions.iter_mut().for_each(|entry| regroup::take_argument(&mut entry[0]));
+        let doubts = declared.regroup(equations, &mut definitions);
+        definitions.into_iter().try_for_each(|entry| declared.define(Definition::new(entry)?))?;
+        declared.keep_needed_definitions(equations)?;
+        Ok((declared, doubts))
+    }
+
+    fn read_shells(&mut self) -> Resolved<()> {
+        for mut sides in equations(self.options, List::Masses, "{p=m, k=0}")? {
+            let mass = sides.remove(sides.len() - 1);
+            for side in &mut sides {
+                let (momentum, span) = (name(side, List::Masses)?, side.span.to(mass.span));
+                if self.shell_of(&momentum).is_some() {
+                    return Err(refusal(
+                        span,
+                        format!("`{}` has two masses", momentum.latex()),
+                        "remove one",
+                    ));
+                }
+                self.vectors.insert(momentum.clone(), "masses");
+                self.shells.push(Shell { momentum, mass: mass.clone(), reference: None, span });
+            }
+        }
+        self.feynman_gauge = spell(self.options.lists.get(List::Gauge)).eq_ignore_ascii_case("feynman");
+        if self.feynman_gauge {
+            return Ok(());
+        }
+        for mut sides in equations(self.options, List::Gauge, "{k=n}, or gauge=feynman")? {
+            let reference = name(&mut sides.remove(sides.len() - 1), List::Gauge)?;
+            self.vectors.entry(reference.clone()).or_insert("gauge");
+            for side in &mut sides {
+                let Some(shell) = self.shell_of(&name(side, List::Gauge)?) else {
+                    return Err(refusal(
+                        side.span,
+                        "this momentum has a gauge, but no mass",
+                        "name it in the option `masses` too",
+                    ));
+                };
+                self.shells[shell].reference = Some(reference.clone());
+            }
+        }
+        Ok(())
+    }
+
+    fn note_constants(&mut self) {
+        let masses = self.shells.iter().map(|shell| (&shell.mass, "masses"));
+        let others = self
+            .dimension
+            .iter()
+            .map(|node| (node, "dimension"))
+            .chain(self.colours.iter().map(|node| (node, "colour")));
+        for (value, option) in masses.chain(others) {
+            value.walk(&mut |node| {
+                let label = node
+                    .symbol()
+                    .map(|symbol| label_of(symbol, items(&split_off_power(symbol.scripts.clone()).0)));
+                self.constants.extend(
+                    label.filter(|label| !self.vectors.contains_key(label)).map(|label| (label, option)),
+                );
+            });
+        }
+    }
+
+    fn regroup(&mut self, equations: &mut [Vec<Node>], definitions: &mut [Vec<Node>]) -> Vec<Doubt> {
+        let bodies = definitions.iter_mut().flat_map(|entry| &mut entry[1..]);
+        let mut others: Vec<&mut Node> = self.rules.iter_mut().flatten().chain(bodies).collect();
+        let trees = || equations.iter().flatten().chain(others.iter().map(|tree| &**tree));
+        if !trees().any(regroup::is_needed) {
+            return Vec::new();
+        }
+        let scalars: Vec<Label> =
+            self.scalars.iter().map(|label| Label { argument: None, ..label.clone() }).collect();
+        let mut regrouping = Regrouping::new(&scalars, trees());
+        equations.iter_mut().flatten().for_each(|tree| regrouping.apply(tree));
+        // The options stand for many expressions, and their doubts would be about none in particular.
+        let doubts = std::mem::take(&mut regrouping.doubts);
+        others.iter_mut().for_each(|tree| regrouping.apply(tree));
+        doubts
+    }
+
+    /// A later definition of a name replaces the earlier one.
+    fn define(&mut self, definition: Definition) -> Resolved<()> {
+        let (label, rank) = (&definition.pattern.label, definition.pattern.rank);
+        let scripts = format!("{}{}", label.lower, label.upper);
+        let is_digits = scripts.bytes().all(|byte| byte.is_ascii_digit());
+        match (label.head.as_str(), rank + scripts.len()) {
+            _ if label.accent.is_some() || label.primes > 0 || !is_digits => {}
+            (r"\gamma5", 0) | (r"\gamma", 1) if rank == 0 && matches!(&*scripts, "" | "5") => {
+                self.gamma5 = Some(definition);
+                return Ok(());
+            }
+            (r"\sigma", 2) if rank == 2 => {
+                self.sigma = Some(definition);
+                return Ok(());
+            }
+            (r"\gamma", 0 | 1) | (r"\eta" | r"\delta", 2) | (r"\epsilon" | r"\varepsilon", 4) => {
+                let hint = "conventions are set by the options `signature`, `clifford` and `epsilon0123`";
+                return Err(refusal(
+                    definition.span,
+                    format!("`{}` cannot be defined anew", label.head),
+                    hint,
+                ));
+            }
+            _ => {}
+        }
+        self.definitions.retain(|earlier| earlier.pattern != definition.pattern);
+        self.definitions.push(definition);
+        Ok(())
+    }
+
+    /// The definition that `symbol`, without its marks, may be a use of. It may have one index more
+    /// or less than that, if the definition is of a vector.
+    pub fn definition_of(&self, symbol: &Symbol) -> Option<(usize, Remainder)> {
+        let fitting = self.definitions.iter().enumerate().rev().filter_map(|(at, definition)| {
+            let (rest, rank) = (definition.pattern.strip(symbol)?, definition.pattern.rank);
+            let is_vector = rank + rest.count() == 1 && !Role::Mass.fits(&symbol.head);
+            (rest.count() == rank || is_vector).then_some((rest.count() != rank, at, rest))
+        });
+        fitting.min_by_key(|&(is_inexact, ..)| is_inexact).map(|(_, at, rest)| (at, rest))
+    }
+
+    fn keep_needed_definitions(&mut self, equations: &[Vec<Node>]) -> Resolved<()> {
+        if self.definitions.is_empty() {
+            return Ok(());
+        }
+        let mut sizes = vec![Size::Unused; self.definitions.len()];
+        let conventions = self.gamma5.iter().chain(&self.sigma).map(|definition| &definition.body);
+        let mut added = 0;
+        for tree in equations.iter().chain(&self.rules).flatten().chain(conventions) {
+            added += self.measure(tree, &mut sizes, 0)?.0;
+            if added > limits::EXPANDED_TOKENS {
+                let message = format!(
+                    "definitions take this expression past the limit of {} signs",
+                    limits::EXPANDED_TOKENS
+                );
+                return Err(refusal(tree.span, message, "split it into smaller ones"));
+            }
+        }
+        let mut sizes = sizes.into_iter();
+        self.definitions.retain(|_| !matches!(sizes.next(), Some(Size::Unused)));
+        Ok(())
+    }
+
+    /// How many nodes `tree` has with its definitions written out, and how deeply those nest.
+    fn measure(&self, tree: &Node, sizes: &mut [Size], depth: usize) -> Resolved<(usize, usize)> {
+        let (mut size, mut height, mut used) = (0, 0, Vec::new());
+        tree.walk(&mut |node| {
+            size += 1;
+            if let Some(symbol) = node.symbol().filter(|symbol| self.is_defined_letter(&symbol.head)) {
+                let plain = Symbol { scripts: split_off_marks(&symbol.scripts).0, ..symbol.clone() };
+                let unbarred = || {
+                    self.definition_of(&Symbol { accent: None, ..plain.clone() })
+                        .filter(|_| plain.is_barred())
+                };
+                // A label such as that of \alpha_s=\alpha/2 only looks like an index.
+                let is_label = |(at, rest): &(usize, Remainder)| {
+                    depth > 0
+                        && matches!(sizes[*at], Size::Open)
+                        && rest.count() != self.definitions[*at].pattern.rank
+                        && !items(&rest.indices).any(|(_, item)| vocabulary::is_greek(&item.base))
+                        && rest.count() > 0
+                };
+                used.extend(
+                    self.definition_of(&plain)
+                        .or_else(unbarred)
+                        .filter(|found| !is_label(found))
+                        .map(|(at, _)| at),
+                );
+            }
+        });
+        for at in used {
+            let Definition { pattern, body, span, .. } = &self.definitions[at];
+            let fault = |what: String| {
+                let message = format!("the definition of `{}` {what}", pattern.label.latex());
+                Err(refusal(*span, message, "define each name by simpler ones; define={} clears all"))
+            };
+            let too_deep = || fault(format!("is nested past the limit of {}", limits::NESTED_DEFINITIONS));
+            let (own, below) = match sizes[at] {
+                Size::Known(own, below) => (own, below),
+                Size::Open => return fault("is circular".into()),
+                Size::Unused if depth >= limits::NESTED_DEFINITIONS => return too_deep(),
+                Size::Unused => {
+                    sizes[at] = Size::Open;
+                    self.measure(body, sizes, depth + 1)?
+                }
+            };
+            if own > limits::DEFINED_SIGNS {
+                return fault(format!(
+                    "is past the limit of {} signs when written out",
+                    limits::DEFINED_SIGNS
+                ));
+            } else if below >= limits::NESTED_DEFINITIONS {
+                return too_deep();
+            }
+            sizes[at] = Size::Known(own, below);
+            (size, height) = (size + own, height.max(below + 1));
+        }
+        Ok((size, height))
+    }
+
+    pub fn is_defined_letter(&self, head: &str) -> bool {
+        self.definitions.iter().any(|definition| definition.pattern.label.head == head)
+    }
+
+    pub fn shell_of(&self, momentum: &Label) -> Option<usize> {
+        self.shells.iter().position(|shell| shell.momentum == *momentum)
+    }
+
+    pub fn has(&self, label: &Label) -> bool {
+        self.scalars.contains(label) || self.vectors.contains_key(label)
+    }
+
+    /// Whether the options `scalars` and `vectors` name a symbol with this letter and accent.
+    pub fn has_letter_of(&self, symbol: &Symbol) -> bool {
+        let vectors = self.vectors.iter().filter(|(_, option)| **option == "vectors").map(|(label, _)| label);
+        self.scalars
+            .iter()
+            .chain(vectors)
+            .any(|label| label.head == symbol.head && label.accent == symbol.accent)
+    }
+
+    /// Whether the option `scalars` or `real` names it, or it without its argument or its star.
+    fn lists(list: &HashSet<Label>, label: &Label) -> bool {
+        let plain = || Label { upper: label.upper.replace('*', ""), ..label.clone() };
+        !list.is_empty()
+            && [label.clone(), plain()]
+                .into_iter()
+                .any(|label| list.contains(&label) || list.contains(&Label { argument: None, ..label }))
+    }
+
+    pub fn is_scalar(&self, label: &Label) -> bool {
+        Self::lists(&self.scalars, label)
+    }
+
+    pub fn is_real(&self, label: &Label) -> bool {
+        Self::lists(&self.real, label)
+    }
+
+    pub fn is_surely_scalar(&self, label: &Label) -> bool {
+        self.is_scalar(label) || (Role::Mass.fits(&label.head) && !self.vectors.contains_key(label))
+    }
+
+    pub fn is_euclidean(&self) -> bool {
+        self.options.signature == Signature::Euclidean
+    }
+
+    /// The part of space-time that an accent picks, in the scheme that has parts.
+    pub fn part(&self, accent: &str) -> Option<Space> {
+        let parts = self
+            .options
+            .parts
+            .as_ref()
+            .map_or([r"\bar", r"\hat"], |parts| parts.each_ref().map(SmolStr::as_str));
+        let at = parts.iter().position(|part| vocabulary::is_same_accent(part, accent))?;
+        (self.options.scheme == Some(Scheme::Bmhv) && self.dimension.is_some())
+            .then_some([Space::Four, Space::Extra][at])
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Size {
+    Unused,
+    /// Being measured.
+    Open,
+    Known(usize, usize),
+}

@@ -1,0 +1,98 @@
+//! Puts the right side of a definition in the place of its name.
+
+use super::context::{Lowering, Occurrence, Scope, Want, check_spatial, signed};
+use super::indices;
+use super::sequence::Lowered;
+use crate::algebra::{Slot, Space};
+use crate::diagnostic::Diagnostic;
+use crate::expr::Expr;
+use crate::resolve::patterns::Definition;
+use crate::resolve::refusal::{Resolved, refusal};
+use crate::resolve::table::{Kind, Reason};
+use crate::syntax::Sign;
+
+impl Lowering<'_> {
+    /// The body of a definition, with `slots` for its indices or for that of the vector that it is.
+    pub(super) fn instance(
+        &mut self,
+        at: usize,
+        sign: Option<Sign>,
+        slots: &[Slot],
+        own: &Occurrence,
+    ) -> Resolved<Lowered> {
+        let definition = &self.declared.definitions[at];
+        self.table.enter(&definition.pattern.label, Kind::Abbreviation, Reason::Declared("define"), own.span);
+        let (mut body, parameters) = if slots.len() > definition.parameters.len() {
+            let want = if definition.has_arrow { Want::Spatial } else { Want::Vector };
+            let body = self.within(Scope::Definition(at), |this| this.lower(&definition.body, want))?;
+            self.check_no_index(&body, "a definition without it")?;
+            let body = body.map(|vector| match slots[0] == want.slot() {
+                true => vector,
+                false => Expr::Product(vec![vector, Expr::metric(want.slot(), slots[0])]),
+            });
+            if want == Want::Spatial {
+                check_spatial(slots, own.span)?;
+            }
+            let is_lowered = want == Want::Spatial && slots[0] != want.slot();
+            (
+                body.map(|vector| {
+                    signed(vector, if is_lowered { self.options.signature.diagonal(1) } else { 1 })
+                }),
+                Vec::new(),
+            )
+        } else {
+            self.definition(definition, at)?
+        };
+        for (parameter, slot) in parameters.iter().zip(slots) {
+            if parameter.is_spatial() {
+                check_spatial(&[*slot], own.span)?;
+            }
+        }
+        body.expr.rewrite(&mut |expr| {
+            for slot in expr.slots_mut() {
+                *slot =
+                    parameters.iter().position(|parameter| parameter == slot).map_or(*slot, |at| slots[at]);
+            }
+            if let (Expr::Sign, Some(Sign { negative, double })) = (&expr, sign) {
+                *expr =
+                    signed(if double { Expr::Sign } else { Expr::integer(1) }, if negative { -1 } else { 1 });
+            }
+        });
+        if own.space() != Space::Whole {
+            return Err(refusal(
+                own.span,
+                "an accent cannot pick a part of a definition",
+                "define that part too",
+            ));
+        }
+        Ok(body.map(|expr| expr))
+    }
+
+    /// The body of a definition with upper indices, and their slots.
+    pub(super) fn definition(
+        &mut self,
+        definition: &Definition,
+        number: usize,
+    ) -> Resolved<(Lowered, Vec<Slot>)> {
+        self.within(Scope::Definition(number), |this| {
+            let body = this.lower(&definition.body, Want::Value)?;
+            let (mut uses, mut slots, mut sign) = (Vec::new(), Vec::new(), 1);
+            for parameter in &definition.parameters {
+                let (slot, factor) = this.plain_slot(parameter, &mut uses)?;
+                slots.push(slot);
+                sign *= factor;
+            }
+            if let Some(other) =
+                body.free.iter().find(|used| !matches!(used.kind, Kind::LorentzIndex | Kind::SpatialIndex))
+            {
+                let message = format!("a definition cannot have {} free", other.kind);
+                return Err(refusal(other.span, message, r"abbreviate it with \newcommand"));
+            }
+            // What is wrong with a definition says nothing about the expression's own indices.
+            let matches =
+                indices::check_same(&uses, &body.free, definition.body.span, "side", &this.problem.names);
+            matches.map_err(Diagnostic::from)?;
+            Ok((Lowered { free: Vec::new(), ..body.map(|expr| signed(expr, sign)) }, slots))
+        })
+    }
+}

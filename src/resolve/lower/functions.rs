@@ -1,0 +1,215 @@
+//! Lowers the scalar factors that the algebra does not open: roots, exponentials, moduli and so on.
+
+use num_bigint::BigInt;
+
+use super::context::{Lowering, Want};
+use super::sequence::{Lowered, Shape};
+use crate::algebra::{Number, Signature, Slot, SlotKind};
+use crate::expr::{Call, Expr, Function};
+use crate::limits;
+use crate::render::{Label, Mode, echo};
+use crate::resolve::letters::Role;
+use crate::resolve::refusal::{Resolved, refusal};
+use crate::resolve::survey::Nature;
+use crate::resolve::table::{Kind, Reason};
+use crate::source::Span;
+use crate::syntax::{Node, NodeKind, Operator, Sign, Summand};
+
+/// The largest n whose factorial is computed.
+const FACTORIAL: u32 = 1_000;
+
+/// The n of an exponent n/2.
+fn halves(exponent: &Node) -> Option<i32> {
+    let whole = |node: &Node| match &node.unbracketed().kind {
+        NodeKind::Number(digits) => {
+            digits.parse::<i32>().ok().filter(|number| number.unsigned_abs() <= limits::EXPONENT)
+        }
+        _ => None,
+    };
+    let over_two = |above: &Node, below: &Node| whole(above).filter(|_| whole(below) == Some(2));
+    match &exponent.unbracketed().kind {
+        NodeKind::Sum(terms)
+            if let [Summand { sign: Sign { negative, double: false }, node }] = &terms[..] =>
+        {
+            halves(node).map(|count| if *negative { -count } else { count })
+        }
+        NodeKind::Fraction(pair) => over_two(&pair[0], &pair[1]),
+        NodeKind::Product(factors)
+            if let [above, below] = &factors[..]
+                && below.operator == Operator::Divide =>
+        {
+            over_two(&above.node, &below.node)
+        }
+        _ => None,
+    }
+}
+
+fn is_euler(node: &Node) -> bool {
+    node.unbracketed().symbol().is_some_and(|symbol| {
+        Role::Euler.fits(&symbol.head) && symbol.scripts.is_empty() && symbol.accent.is_none()
+    })
+}
+
+impl Lowering<'_> {
+    pub(super) fn number(&self, digits: &str, span: Span) -> Resolved<Number> {
+        if let Ok(small) = digits.parse() {
+            return Ok(Number::integer(small));
+        }
+        let (whole, decimals) = digits.split_once('.').unwrap_or((digits, ""));
+        if !decimals.is_empty() && self.options.mode != Mode::Float {
+            let hint = r"write a fraction such as \frac{1}{2}, or set mode=float";
+            return Err(refusal(span, format!("the decimal number `{digits}` needs mode=float"), hint));
+        }
+        let numerator = (digits.len() <= limits::NUMBER_DIGITS)
+            .then(|| format!("{whole}{decimals}").parse::<BigInt>().ok())
+            .flatten();
+        let numerator = numerator.ok_or_else(|| {
+            refusal(
+                span,
+                format!("this number is past the limit of {} digits", limits::NUMBER_DIGITS),
+                "use a symbol for it",
+            )
+        })?;
+        Ok(Number::from_parts([numerator, BigInt::ZERO, BigInt::from(10).pow(decimals.len() as u32)]))
+    }
+
+    /// What a function is applied to.
+    fn argument(&mut self, node: &Node, place: &str) -> Resolved<Expr> {
+        let argument = self.lower(node, Want::Value)?;
+        self.check_no_index(&argument, place)?;
+        if argument.shape != Shape::Scalar || argument.has_colour {
+            let what = if argument.has_colour { "a colour matrix" } else { argument.shape.name() };
+            return Err(refusal(
+                node.span,
+                format!("{place} must be a scalar, but this is {what}"),
+                "write the function of a matrix out, as in cos α + iγ₅ sin α",
+            ));
+        }
+        Ok(argument.expr)
+    }
+
+    /// The symbol that prints as `latex`.
+    fn function_symbol(&mut self, latex: &str, span: Span) -> Resolved<usize> {
+        let label = Label::call(latex);
+        self.table.enter(&label, Kind::Function, Reason::Standard, span);
+        self.scalar_number(&label, span)
+    }
+
+    fn call(&mut self, function: Function, argument: Expr, latex: &str, span: Span) -> Resolved<Expr> {
+        let symbol = self.function_symbol(latex, span)?;
+        self.calls.push(symbol);
+        Ok(Expr::Call(Box::new(Call { function, argument, symbol, span })))
+    }
+
+    /// A factor of which nothing is known but its spelling.
+    fn opaque(&mut self, node: &Node, arguments: &[Expr]) -> Resolved<Expr> {
+        if arguments.iter().any(|argument| argument.any(&|expr| matches!(expr, Expr::Sign))) {
+            return Err(refusal(
+                node.span,
+                "cannot follow a ± into this function",
+                "write the two cases out",
+            ));
+        }
+        Ok(Expr::Symbol(self.function_symbol(&echo(node, &self.problem.spelling), node.span)?))
+    }
+
+    pub(super) fn function(&mut self, node: &Node, name: &str, inner: &Node) -> Resolved<Expr> {
+        let argument = self.argument(inner, &format!("the argument of `{name}`"))?;
+        let function = match name {
+            r"\sqrt" | r"\sqrt[2]" => Function::SquareRoot,
+            r"\exp" => Function::Exponential,
+            r"\sin" => Function::Sine,
+            r"\cos" => Function::Cosine,
+            r"\tan" => Function::Tangent,
+            r"\ln" => Function::Logarithm,
+            _ => return self.opaque(node, &[argument]),
+        };
+        self.call(function, argument, &echo(node, &self.problem.spelling), node.span)
+    }
+
+    pub(super) fn raised(&mut self, node: &Node, [base, exponent]: &[Node; 2]) -> Resolved<Expr> {
+        let power = self.argument(exponent, "an exponent")?;
+        if is_euler(base) {
+            return self.call(Function::Exponential, power, &echo(node, &self.problem.spelling), node.span);
+        }
+        let value = self.argument(base, "the base of such a power")?;
+        match halves(exponent) {
+            Some(count) if count % 2 == 0 => Ok(Expr::Power(Box::new(value), count / 2, base.span)),
+            Some(count) => {
+                let latex = format!(r"\sqrt{{{}}}", echo(base.unbracketed(), &self.problem.spelling));
+                Ok(Expr::Power(
+                    Box::new(self.call(Function::SquareRoot, value, &latex, node.span)?),
+                    count,
+                    base.span,
+                ))
+            }
+            None => self.opaque(node, &[value, power]),
+        }
+    }
+
+    pub(super) fn factorial(&mut self, node: &Node, base: &Node) -> Resolved<Expr> {
+        let value = self.argument(base, "the base of a factorial")?;
+        let NodeKind::Number(digits) = &base.unbracketed().kind else { return self.opaque(node, &[value]) };
+        let Some(last) = digits.parse::<u32>().ok().filter(|&last| last <= FACTORIAL) else {
+            return Err(refusal(
+                node.span,
+                format!("this factorial is past the limit of {FACTORIAL}!"),
+                "use a symbol for it",
+            ));
+        };
+        Ok(Expr::Number(Number::from_parts([
+            (1..=last).map(BigInt::from).product(),
+            BigInt::ZERO,
+            BigInt::from(1),
+        ])))
+    }
+
+    /// `node` is `|inner|`, which has the power `power`.
+    pub(super) fn modulus(&mut self, node: &Node, inner: &Node, power: i32) -> Resolved<Lowered> {
+        let (span, is_spatial) = (node.span, self.survey.nature(inner) == Nature::Spatial);
+        let mut content = self.lower(inner, if is_spatial { Want::Spatial } else { Want::Value })?;
+        if content.shape != Shape::Scalar {
+            let hint = "close each chain with its spinors, or write the product with its conjugate out";
+            return Err(refusal(
+                inner.span,
+                format!("a modulus must be of a scalar, but this is {}", content.shape.name()),
+                hint,
+            ));
+        }
+        if self.in_sum && power == 2 {
+            content.free.retain(|used| !matches!(used.kind, Kind::GluonIndex | Kind::QuarkIndex));
+        }
+        if content.has_colour
+            || content.free.iter().any(|used| matches!(used.kind, Kind::GluonIndex | Kind::QuarkIndex))
+        {
+            let hint = r"give each generator its indices, as in T^a_{ij}, and put \sum before |…|^2";
+            return Err(refusal(inner.span, "this modulus has open colour indices", hint));
+        }
+        self.check_no_index(&content, "a modulus")?;
+        let is_complex = |expr: &Expr| {
+            let names = &self.problem.names.vectors;
+            let is_polarisation = |slot: &Slot| matches!(slot.kind(), SlotKind::Vector(at) if Role::Polarisation.fits(&names[at].head));
+            matches!(expr, Expr::Spinor(_)) || expr.slots().iter().any(is_polarisation)
+        };
+        if is_spatial && content.expr.any(&is_complex) {
+            return Err(refusal(
+                span,
+                "cannot take the length of a complex vector",
+                "write its product with its conjugate",
+            ));
+        }
+        if content.expr.any(&|expr| matches!(expr, Expr::Spinor(_))) {
+            self.need_signature("conjugation", &[Signature::MostlyMinus, Signature::Euclidean], span)?;
+        }
+        let (latex, content) = (echo(node, &self.problem.spelling), content.expr);
+        let (base, power) = match (is_spatial, power % 2 == 0) {
+            (true, true) => (Expr::Square(Box::new(content)), power / 2),
+            (true, false) => {
+                (self.call(Function::SquareRoot, Expr::Square(Box::new(content)), &latex, span)?, power)
+            }
+            (false, true) => (Expr::SquaredModulus(Box::new(content), span), power / 2),
+            (false, false) => (self.call(Function::Modulus, content, &latex, span)?, power),
+        };
+        Ok(if power == 1 { base } else { Expr::Power(Box::new(base), power, span) }.into())
+    }
+}

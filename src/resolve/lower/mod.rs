@@ -1,0 +1,18 @@
+//! From the tree as written to an `Expr`: numbers every name, validates every index and every
+//! spinor line, and enters each symbol in the table.
+
+mod colour;
+mod context;
+mod definitions;
+mod functions;
+mod indices;
+mod names;
+mod product;
+mod sequence;
+mod setting;
+mod spinors;
+mod symbol;
+mod tree;
+
+pub use context::{Lowering, Want};
+pub use tree::Common;

@@ -1,0 +1,192 @@
+//! Lowers the options into the setting of a problem.
+
+use super::context::{Lowering, Scope, Want};
+use super::indices;
+use super::names::unstarred;
+use super::sequence::Shape;
+use crate::algebra::{Signature, Slot};
+use crate::expr::{Expr, Replacement, Shell};
+use crate::render::Label;
+use crate::resolve::letters::Role;
+use crate::resolve::refusal::{Resolved, refusal};
+use crate::resolve::scripts::plain_label;
+use crate::resolve::survey::Nature;
+use crate::resolve::table::{Kind, Reason};
+use crate::source::Span;
+use crate::syntax::{Node, NodeKind};
+
+impl Lowering<'_> {
+    /// Comes after the expression, so that its own symbols are numbered first.
+    pub fn complete_setting(&mut self) -> Resolved<()> {
+        self.scope = Scope::Option;
+        let (declared, options, survey) = (self.declared, self.options, self.survey);
+        // Vectors go first, and an equation that has to be solved goes last, so that the
+        // author's order does not matter.
+        let mut rules: Vec<&Vec<Node>> = declared.rules.iter().collect();
+        rules.sort_by_cached_key(|sides| {
+            (
+                survey.nature(&sides[0]) != Nature::Vector,
+                matches!(sides[0].kind, NodeKind::Sum(_) | NodeKind::Scripted(..)),
+            )
+        });
+        rules.into_iter().try_for_each(|sides| self.replacement(sides))?;
+        for shell in &declared.shells {
+            self.need_signature("the option `masses`", &[Signature::MostlyMinus], shell.span)?;
+            let momentum = self.vector_slot(&shell.momentum, shell.span)?;
+            let reference =
+                shell.reference.as_ref().map(|label| self.vector_slot(label, shell.span)).transpose()?;
+            let mass = self.value(&shell.mass, "a mass")?;
+            self.problem.setting.shells.push(Shell { momentum, mass, reference, span: shell.span });
+        }
+        let dimension =
+            declared.dimension.as_ref().map(|node| self.value(node, "the dimension")).transpose()?;
+        let colours = self.colours()?;
+        let mut casimir = |lower: &str| {
+            self.scalar_number(&Label { lower: lower.into(), ..plain_label("C") }, Span::NOWHERE)
+        };
+        let casimirs =
+            if options.casimirs && colours.is_some() { Some([casimir("F")?, casimir("A")?]) } else { None };
+        self.conventions()?;
+        let setting = &mut self.problem.setting;
+        (setting.dimension, setting.colours, setting.casimirs) = (dimension, colours, casimirs);
+        (setting.signature, setting.negative_clifford) = (options.signature, options.negative_clifford);
+        (setting.epsilon0123, setting.scheme) = (options.epsilon0123, options.scheme);
+        setting.feynman_gauge = declared.feynman_gauge;
+        self.settle_complex();
+        Ok(())
+    }
+
+    fn value(&mut self, node: &Node, what: &str) -> Resolved<Expr> {
+        let value = self.lower(node, Want::Value)?;
+        self.check_no_index(&value, what)?;
+        match value.shape == Shape::Scalar && !value.has_colour {
+            true => Ok(value.expr),
+            false => Err(refusal(node.span, format!("{what} must be a scalar"), "give a number or a symbol")),
+        }
+    }
+
+    /// In a chain such as `p^2 = k^2 = 0`, every side is replaced by the last.
+    fn replacement(&mut self, sides: &[Node]) -> Resolved<()> {
+        let natures: Vec<Nature> = sides.iter().map(|side| self.survey.nature(side)).collect();
+        let span = sides[0].span.to(sides[sides.len() - 1].span);
+        if natures.contains(&Nature::Spatial) {
+            return Err(refusal(
+                span,
+                "`where` cannot replace the spatial part of a vector",
+                r"replace its scalar products, as in \vec p^2=E^2-m^2",
+            ));
+        }
+        let mut lowered = Vec::new();
+        for side in sides {
+            let side =
+                self.lower(side, if natures.contains(&Nature::Vector) { Want::Vector } else { Want::Value })?;
+            indices::check_none(&side.free, "a replacement", &self.problem.names)
+                .map_err(crate::diagnostic::Diagnostic::from)?;
+            if side.shape.is_spinor() || side.has_colour {
+                return Err(refusal(
+                    span,
+                    "`where` replaces scalars, scalar products and vectors only",
+                    "abbreviate a matrix in the option `define`",
+                ));
+            }
+            lowered.push(side.expr);
+        }
+        let last = lowered.remove(sides.len() - 1);
+        self.problem
+            .setting
+            .replacements
+            .extend(lowered.into_iter().map(|side| Replacement { sides: [side, last.clone()], span }));
+        Ok(())
+    }
+
+    /// The author's γ₅ and σ.
+    fn conventions(&mut self) -> Resolved<()> {
+        let (declared, spelling) = (self.declared, self.problem.spelling.clone());
+        let has_gamma5 = declared.dimension.is_none() || self.options.scheme.is_some();
+        if let Some(definition) = declared.gamma5.as_ref().filter(|_| has_gamma5) {
+            self.problem.setting.gamma5 =
+                Some((self.definition(definition, declared.definitions.len())?.0.expr, definition.span));
+        }
+        if let Some(definition) = &declared.sigma {
+            let (body, slots) = self.definition(definition, declared.definitions.len() + 1)?;
+            if body.expr.any(&|expr| matches!(expr, Expr::Sigma(_)))
+                || slots.iter().any(|slot| slot.is_spatial())
+            {
+                return Err(refusal(
+                    definition.span,
+                    "σ has to be defined by γ, with Lorentz indices",
+                    r"write \sigma^{\mu\nu}=\frac12[\gamma^\mu,\gamma^\nu]",
+                ));
+            }
+            self.problem.setting.sigma = Some((body.expr, [slots[0], slots[1]], definition.span));
+        }
+        // They say how to print, but not how to spell.
+        self.problem.spelling = spelling;
+        Ok(())
+    }
+
+    /// Momenta, masses and what `where` builds from them are real.
+    fn settle_complex(&mut self) {
+        let (declared, survey, names) = (self.declared, self.survey, &self.problem.names);
+        let is_starred =
+            |label: &Label| survey.starred.contains(label) || survey.starred.contains(&label.starred());
+        let is_complex_vector = |label: &Label| {
+            !declared.is_real(label) && (Role::Polarisation.fits(&label.head) || is_starred(label))
+        };
+        let vectors = names.vectors.iter().enumerate().filter(|(_, label)| is_complex_vector(label));
+        let complex_vectors: Vec<Slot> = vectors.filter_map(|(at, _)| Slot::vector(at)).collect();
+        let is_real = |label: &Label| {
+            let is_fixed =
+                Role::Mass.fits(&label.head) || (Role::Constant.fits(&label.head) && label.tag().is_empty());
+            declared.is_real(label)
+                || (!is_starred(label) && (is_fixed || declared.constants.contains_key(label)))
+        };
+        let mut complex: Vec<bool> = names.symbols.iter().map(|label| !is_real(label)).collect();
+        let setting = &mut self.problem.setting;
+        setting
+            .spin_deltas
+            .iter()
+            .map(|(number, _)| number)
+            .chain(setting.casimirs.iter().flatten())
+            .for_each(|&number| complex[number] = false);
+        // An equation between real things and one other makes that real too.
+        loop {
+            let only_unknown = |rule: &Replacement| {
+                let (mut unknown, mut is_real) = (Vec::new(), true);
+                for side in &rule.sides {
+                    side.walk(&mut |expr| match expr {
+                        Expr::Symbol(number) if complex[*number] && !unknown.contains(number) => {
+                            unknown.push(*number)
+                        }
+                        Expr::Number(number) => is_real &= *number != crate::algebra::Number::I,
+                        Expr::SquaredModulus(..) | Expr::Conjugate(..) | Expr::Call(_) => is_real = false,
+                        _ => is_real &= !expr.slots().iter().any(|slot| complex_vectors.contains(slot)),
+                    });
+                }
+                unknown
+                    .pop()
+                    .filter(|&only| is_real && unknown.is_empty() && !is_starred(&names.symbols[only]))
+            };
+            let found: Vec<usize> = setting.replacements.iter().filter_map(only_unknown).collect();
+            if found.is_empty() {
+                break;
+            }
+            found.into_iter().for_each(|number| complex[number] = false);
+        }
+        setting.complex_symbols =
+            (0..complex.len()).filter(|&number| complex[number] && !self.calls.contains(&number)).collect();
+        setting.complex_vectors = complex_vectors;
+        for entry in self.table.entries.iter_mut().filter(|entry| entry.kind == Kind::Scalar) {
+            if setting.complex_symbols.iter().any(|&number| unstarred(&names.symbols[number]) == entry.label)
+            {
+                entry.kind = Kind::ComplexScalar;
+            } else if entry.reason == Reason::Default {
+                entry.reason = if Role::Constant.fits(&entry.label.head) {
+                    Reason::Standard
+                } else {
+                    Reason::Declared("where")
+                };
+            }
+        }
+    }
+}

@@ -1,0 +1,389 @@
+//! Lowers spinors, conjugations, explicit spinor indices and sums over spins.
+
+use smol_str::SmolStr;
+
+use super::context::{Lowering, Occurrence, Want};
+use super::sequence::{Lowered, Shape};
+use crate::algebra::{Atom, Chirality, Signature};
+use crate::expr::{Conjugation, Expr, Field, FieldKind, Spinor};
+use crate::render::{Label, number_in};
+use crate::resolve::letters::{Role, is_wave_letter};
+use crate::resolve::refusal::{Resolved, refusal, too_many};
+use crate::resolve::scripts::{Index, Placed, items, label_of, plain_label, split_off_marks, whole_label};
+use crate::resolve::states::{State, chirality, spin_name, state};
+use crate::resolve::table::{Doubt, Kind, Reason};
+use crate::source::Span;
+use crate::syntax::{Height, Item, Mark, Node, Symbol, vocabulary};
+
+/// A spinor's name, taken apart. Neither label has a bar, a mark or a `c`.
+struct Name {
+    plain: Label,
+    /// With the label L or R.
+    chiral: Option<(Chirality, Label)>,
+    conjugated: bool,
+}
+
+pub fn is_conjugation(item: &Item) -> bool {
+    matches!(item.text.trim_end_matches('}').rsplit('{').next(), Some("c" | "C"))
+}
+
+impl Lowering<'_> {
+    fn spinor_name(&self, symbol: &Symbol) -> Name {
+        let scripts = split_off_marks(&symbol.scripts).0;
+        let mut items: Vec<Placed> = items(&scripts).collect();
+        let label = |items: &[Placed]| {
+            let label = label_of(symbol, items.iter().copied());
+            Label { accent: label.accent.filter(|_| !symbol.is_barred()), ..label }
+        };
+        // Beside ψ^a or ψ^b, the c of ψ^c is a label like those.
+        let has_upper_label = |node: &&Node| {
+            let is_label =
+                |(height, item): Placed| height == Height::Upper && matches!(item.text.as_str(), "a" | "b");
+            node.symbol().is_some_and(|other| {
+                self.survey.evidence.is_field_letter(&other.head) && other.items().any(is_label)
+            })
+        };
+        let at = items.iter().position(|(height, item)| *height == Height::Upper && is_conjugation(item));
+        let conjugated = at
+            .filter(|_| !self.survey.nodes.iter().any(has_upper_label))
+            .map(|at| items.remove(at))
+            .is_some();
+        let sides: Vec<(usize, Chirality)> = items
+            .iter()
+            .enumerate()
+            .filter_map(|(at, (_, item))| Some((at, chirality(&item.text)?)))
+            .collect();
+        let chiral = match sides[..] {
+            [(at, side)] => {
+                let chiral = label(&items);
+                Index::take(&mut items, at);
+                Some((side, chiral))
+            }
+            _ => None,
+        };
+        Name { plain: label(&items), chiral, conjugated }
+    }
+
+    /// The entry in `masses` and the state of u(p) or v(p).
+    pub(super) fn shell_of_wave(&self, label: &Label) -> Option<(usize, State)> {
+        let state =
+            (!self.declared.shells.is_empty() && is_wave_letter(&label.head)).then(|| state(label))??;
+        Some((self.declared.shell_of(&state.momentum)?, state))
+    }
+
+    fn field_number(
+        &mut self,
+        key: &Label,
+        field: impl FnOnce(&Self) -> Field,
+        span: Span,
+    ) -> Resolved<usize> {
+        let number = number_in(&mut self.field_keys, key);
+        if number == self.problem.setting.fields.len() {
+            let field = field(self);
+            self.problem.setting.fields.push(field);
+        }
+        if number < Atom::SYMBOLS { Ok(number) } else { Err(too_many("fields", Atom::SYMBOLS, span)) }
+    }
+
+    pub(super) fn spinor(&mut self, label: &Label, own: &Occurrence) -> Resolved<Lowered> {
+        let (symbol, span, barred) = (own.symbol, own.span, own.symbol.is_barred());
+        if own.reading.power.is_some() {
+            let hint = "if it is no field, name it in the option `scalars`";
+            return Err(refusal(span, "a barred field cannot have a power or stand in a denominator", hint));
+        }
+        let Name { plain, chiral, conjugated } = self.spinor_name(symbol);
+        self.check_spinor_labels(symbol, &plain, span)?;
+        let is_wave_like = is_wave_letter(&plain.head)
+            && (plain.argument.is_some() || plain.lower.starts_with(|first: char| first.is_ascii_digit()));
+        let (mut key, mut kind, mut anticommutes) =
+            (plain.clone(), FieldKind::Field, self.options.anticommuting.unwrap_or(true));
+        if let Some((shell, state)) = self.shell_of_wave(&plain) {
+            let (upper, argument) =
+                (state.spin.as_deref().unwrap_or_default().into(), Some(state.momentum.latex().into()));
+            key = Label { upper, argument, lower: state.rest, ..plain_label(&plain.head) };
+            (kind, anticommutes) = (
+                FieldKind::Wave {
+                    antiparticle: Role::Antiparticle.fits(&plain.head),
+                    shell,
+                    spin: state.spin,
+                },
+                false,
+            );
+            self.table.enter(&plain, Kind::WaveFunction, Reason::Declared("masses"), span);
+        } else {
+            if is_wave_like {
+                self.off_shell.push((plain.clone(), span));
+                anticommutes = self.options.anticommuting.unwrap_or(self.declared.shells.is_empty());
+            }
+            let reason = match self.survey.evidence.field_letters.contains(&plain.head) {
+                _ if Role::Field.fits(&plain.head) || is_wave_like => Reason::Standard,
+                true => Reason::Shown("its letter is barred"),
+                false => Reason::Shown("it closes a bilinear"),
+            };
+            self.table.enter(
+                &plain,
+                if anticommutes { Kind::AnticommutingField } else { Kind::CommutingField },
+                reason,
+                span,
+            );
+        }
+        // \bar and \overline spell the same field, and the first spelling of each letter is printed.
+        let bar = self
+            .survey
+            .nodes
+            .iter()
+            .filter_map(|node| node.symbol())
+            .find(|other| other.is_barred() && other.head == plain.head);
+        let accent = bar.and_then(|bar| bar.accent.clone()).or(Some(r"\bar".into()));
+        let barred_label = match &plain.accent {
+            Some(_) => Label {
+                accent,
+                head: Label {
+                    lower: String::new(),
+                    upper: String::new(),
+                    primes: 0,
+                    argument: None,
+                    ..plain.clone()
+                }
+                .latex()
+                .into(),
+                ..plain.clone()
+            },
+            None => Label { accent, ..plain.clone() },
+        };
+        let field = self.field_number(
+            &key,
+            |_| Field {
+                labels: [plain.clone(), barred_label],
+                chiral_labels: [None, None],
+                anticommutes,
+                kind,
+            },
+            span,
+        )?;
+        if let Some((side, spelled)) = &chiral {
+            self.need_scheme("a chiral field", span)?;
+            self.problem.setting.fields[field].chiral_labels[usize::from(*side == Chirality::Right)]
+                .get_or_insert_with(|| spelled.clone());
+        }
+        if conjugated {
+            self.need_four_dimensions("charge conjugation", span)?;
+            self.need_signature("charge conjugation", &[Signature::MostlyMinus, Signature::Euclidean], span)?;
+        }
+        let spinor = Spinor { field, chirality: chiral.map(|(side, _)| side), conjugated, barred, span };
+        let lowered =
+            Lowered::from(Expr::Spinor(spinor)).shaped(if barred { Shape::Row } else { Shape::Column });
+        if label.upper.starts_with('*') { self.marked(lowered, Mark::Star, span) } else { Ok(lowered) }
+    }
+
+    fn check_spinor_labels(&mut self, symbol: &Symbol, plain: &Label, span: Span) -> Resolved<()> {
+        let evidence = &self.survey.evidence;
+        if let Some((_, item)) = symbol
+            .items()
+            .find(|(_, item)| evidence.spinor_indices.contains(&item.text) && !is_conjugation(item))
+        {
+            let message = format!("`{}` is a spinor index, but only a matrix can have those", item.text);
+            return Err(refusal(item.span, message, "write the bilinear without indices"));
+        }
+        if symbol.items().any(|(_, item)| evidence.quark_indices.contains(&item.text)) {
+            let message =
+                format!("the colour index of `{}` is read as a label, and is not summed", plain.latex());
+            self.doubt(
+                Doubt::warning("colour of fields", span, message, "keep the fields out of a check on colour")
+                    .quiet(),
+            );
+        }
+        if symbol.is_barred() && Role::Fraction.fits(&symbol.head) {
+            let (name, letter) = (whole_label(symbol).latex(), &symbol.head);
+            let message =
+                format!("`{name}` is read as a barred field, but may be a scalar such as 1-{letter}");
+            self.doubt(Doubt::warning(
+                &name,
+                span,
+                message,
+                format!(r"for a scalar set scalars={{{name}}}; call a field \psi or \chi"),
+            ));
+            self.table.suggest("scalars", name);
+        }
+        Ok(())
+    }
+
+    pub(super) fn marked(&mut self, base: Lowered, mark: Mark, span: Span) -> Resolved<Lowered> {
+        let conjugation = match mark {
+            Mark::Dagger => Conjugation::Dagger,
+            Mark::Star => Conjugation::Star,
+            Mark::Transpose => Conjugation::Transpose,
+        };
+        self.conjugate(base, conjugation, span)
+    }
+
+    pub(super) fn conjugate(
+        &mut self,
+        base: Lowered,
+        conjugation: Conjugation,
+        span: Span,
+    ) -> Resolved<Lowered> {
+        if base.expr.any(&|expr| {
+            matches!(
+                expr,
+                Expr::Gamma(..) | Expr::Sigma(_) | Expr::Gamma5 | Expr::Projector(_) | Expr::Spinor(_)
+            )
+        }) {
+            self.need_signature("conjugation", &[Signature::MostlyMinus, Signature::Euclidean], span)?;
+        }
+        if base.shape != Shape::Scalar && matches!(conjugation, Conjugation::Transpose | Conjugation::Star) {
+            self.need_four_dimensions("a transpose or a complex conjugate of a matrix", span)?;
+        }
+        let shape = if conjugation == Conjugation::Star { base.shape } else { base.shape.transposed() };
+        Ok(base.map(|expr| Expr::Conjugate(conjugation, Box::new(expr), span)).shaped(shape))
+    }
+
+    /// (…)^c of a spinor.
+    pub(super) fn charge_conjugate(&mut self, base: Lowered, span: Span) -> Resolved<Lowered> {
+        self.need_four_dimensions("charge conjugation", span)?;
+        match base.expr {
+            _ if base.shape != Shape::Column => Err(refusal(
+                span,
+                format!("cannot conjugate the charge of {}", base.shape.name()),
+                r"write \psi^c or \overline{\psi^c}",
+            )),
+            Expr::Spinor(spinor) if !spinor.conjugated => {
+                Ok(base.map(|_| Expr::Spinor(Spinor { conjugated: true, ..spinor })))
+            }
+            _ => {
+                let barred = self.conjugate(base, Conjugation::Bar, span)?;
+                Ok(self
+                    .conjugate(barred, Conjugation::Transpose, span)?
+                    .map(|column| Expr::Product(vec![Expr::Charge(span), column])))
+            }
+        }
+    }
+
+    /// (…)_{ab} of a matrix.
+    pub(super) fn spinor_element(
+        &mut self,
+        mut matrix: Lowered,
+        pair: &[Index; 2],
+        span: Span,
+    ) -> Resolved<Lowered> {
+        if matrix.shape.is_spinor() {
+            return Err(refusal(
+                span,
+                "a spinor cannot have two spinor indices",
+                "write the chain without indices",
+            ));
+        }
+        let mut ends = [0; 2];
+        for (end, index) in ends.iter_mut().zip(pair) {
+            let name = index.letter().cloned().unwrap_or_default();
+            let used = self.use_index(&name, Kind::SpinorIndex, index)?;
+            let label = plain_label(&self.problem.names.indices[used.number].0);
+            // No field is called like this key.
+            let key = Label { is_call: true, ..label.clone() };
+            let field = |_: &Self| Field {
+                labels: [label.clone(), label],
+                chiral_labels: [None, None],
+                anticommutes: false,
+                kind: FieldKind::Index,
+            };
+            *end = self.field_number(&key, field, span)?;
+            matrix.free.push(used);
+        }
+        Ok(matrix.map(|matrix| Expr::Element(Box::new(matrix), ends, span)).shaped(Shape::Scalar))
+    }
+
+    pub(super) fn spin_delta(&mut self, symbol: &Symbol, spins: &[SmolStr; 2], span: Span) -> Resolved<Expr> {
+        let is_same = |known: &[SmolStr; 2]| known == spins || (known[0] == spins[1] && known[1] == spins[0]);
+        if let Some((number, _)) = self.problem.setting.spin_deltas.iter().find(|(_, known)| is_same(known)) {
+            return Ok(Expr::Symbol(*number));
+        }
+        let number = self.scalar_number(&whole_label(symbol), span)?;
+        self.problem.setting.spin_deltas.push((number, spins.clone()));
+        Ok(Expr::Symbol(number))
+    }
+
+    /// `\sum` and the rest of its product.
+    pub(super) fn summation(&mut self, limits: &[Item], content: &Node, span: Span) -> Resolved<Lowered> {
+        let mut labels = summed_labels(limits).map_err(|item| {
+            let hint = r"write \sum, \sum_{\text{spins}}, \sum_{\text{pol}} or \sum_{s,s'}";
+            refusal(item.span, format!("cannot sum over `{}`", item.text), hint)
+        })?;
+        let (off_shell, in_sum) = (self.off_shell.len(), self.in_sum);
+        self.in_sum |= labels.is_none();
+        let body = self.lower(content, Want::Value);
+        self.in_sum = in_sum;
+        let body = body?;
+        // An index that is contracted anyway may be named too.
+        let (names, setting) = (&self.problem.names, &self.problem.setting);
+        let is_contracted = |label: &SmolStr| {
+            let is_named = |used: &super::indices::Use| spin_name(&names.indices[used.number].0) == *label;
+            self.summed.iter().any(|used| {
+                is_named(used)
+                    && span.start <= used.span.start
+                    && (used.kind != Kind::LorentzIndex || !Role::SpatialIndex.fits(label))
+            }) && !body.free.iter().any(is_named)
+        };
+        labels.iter_mut().for_each(|labels| labels.retain(|label| !is_contracted(label)));
+        if labels.as_ref().is_some_and(Vec::is_empty) {
+            return Ok(body.map(|expr| expr));
+        }
+        if let Some((label, place)) = self.off_shell.get(off_shell) {
+            let momentum = state(label).map_or("p".into(), |state| state.momentum.latex());
+            let message =
+                format!("cannot sum over the spins of `{}`, whose momentum has no mass", label.latex());
+            return Err(refusal(*place, message, format!("put it on shell, as in masses={{{momentum}=m}}")));
+        }
+        let has_spin = |label: Option<&SmolStr>| {
+            let fits = |spin: &Option<SmolStr>| label.is_none() || spin.as_ref() == label;
+            body.expr.any(&|expr| match expr {
+                Expr::Spinor(spinor) => {
+                    matches!(&setting.fields[spinor.field].kind, FieldKind::Wave { spin, .. } if fits(spin))
+                }
+                Expr::SquaredModulus(..) => label.is_none() && self.declared.colours.is_some(),
+                _ => setting.polarisations.iter().any(|own| {
+                    fits(&own.label) && own.vectors.iter().any(|slot| expr.slots().contains(slot))
+                }),
+            })
+        };
+        let hint = "a sum runs over the spins of u(p) and v(p) and the polarisations of ε(k), with momenta from the option `masses`";
+        match labels.iter().flatten().find(|label| !has_spin(Some(label))) {
+            Some(label) => Err(refusal(span, format!("nothing in this sum has the spin `{label}`"), hint)),
+            None if !has_spin(None) => Err(refusal(span, "nothing in this sum has a spin", hint)),
+            None => Ok(body.map(|expr| Expr::SpinSum(Box::new(expr), labels, span))),
+        }
+    }
+}
+
+/// `None` for words such as "spins", which mean all. The fault is the item that cannot be read.
+fn summed_labels(limits: &[Item]) -> Result<Option<Vec<SmolStr>>, &Item> {
+    let text: String = limits.iter().map(|item| item.text.to_lowercase()).collect();
+    if limits.is_empty() || ["spin", "pol", "col", "hel"].iter().any(|word| text.contains(word)) {
+        return Ok(None);
+    }
+    let end = limits.iter().position(|item| item.text == "=").unwrap_or(limits.len());
+    let (names, values) = limits.split_at(end);
+    // A range other than that of all spins or all values of an index would be another sum.
+    let range: String =
+        values.iter().map(|item| item.text.as_str()).filter(|text| !matches!(*text, "=" | ",")).collect();
+    if !matches!(
+        range.as_str(),
+        "" | "12"
+            | "13"
+            | "123"
+            | "03"
+            | "14"
+            | "18"
+            | r"\pm"
+            | r"\pm1"
+            | r"\pm1/2"
+            | "+-"
+            | r"\uparrow\downarrow"
+    ) {
+        return Err(&values[0]);
+    }
+    let names = names.iter().filter(|item| item.text != ",");
+    names
+        .map(|item| if vocabulary::is_letter(&item.base) { Ok(spin_name(&item.text)) } else { Err(item) })
+        .collect::<Result<_, _>>()
+        .map(Some)
+}

@@ -1,0 +1,236 @@
+//! What an expression rests on that no option settles, and the settings that might settle it.
+
+use super::command::Command;
+use super::letters::Role;
+use super::lower::Lowering;
+use super::scripts::base_of;
+use super::states::state;
+use super::table::{Assumption, Doubt, Entry, Kind, Reason};
+use crate::expr::{Conjugation, Expr};
+use crate::options::List;
+use crate::render::number_in;
+use crate::syntax::vocabulary;
+
+/// How many ways to give momenta their masses are offered.
+const ASSIGNMENTS: usize = 36;
+
+/// `sides` are those of the expression itself, whose symbols are the first `own` of the table.
+pub fn ask_all(lowering: &mut Lowering, sides: &[&Expr], own: usize, command: Command) {
+    let entries = lowering.table.entries()[..own].to_vec();
+    let has = |test: &dyn Fn(&Expr) -> bool| sides.iter().any(|side| side.any(&test));
+    let options = lowering.options;
+    spatial_indices(lowering, &entries, command);
+    dimension(lowering, &entries, command);
+    if let Some((label, span)) =
+        lowering.off_shell.iter().find(|(label, _)| !Role::Polarisation.fits(&label.head)).cloned()
+        && options.anticommuting.is_none()
+        && lowering.declared.shells.is_empty()
+    {
+        let message = format!(
+            "`{}` is read as an anticommuting field, which gives another sign than a wave function",
+            label.latex()
+        );
+        let doubt = Doubt::warning(
+            "statistics",
+            span,
+            message,
+            "for wave functions set statistics=commuting or `masses`; for fields set statistics=anticommuting",
+        );
+        let transposes = |expr: &Expr| match expr {
+            Expr::Conjugate(conjugation, ..) => *conjugation == Conjugation::Transpose,
+            _ => matches!(expr, Expr::Spinor(spinor) if spinor.conjugated),
+        };
+        // A check finds out for itself whether the sign matters.
+        if command == Command::Fierz || (command == Command::Simplify && has(&transposes)) {
+            lowering.table.doubt(doubt);
+        } else if command == Command::Check {
+            lowering.table.unless_harmless = Some((doubt, Assumption::new("statistics", "commuting")));
+            lowering.table.suggest("statistics", "commuting");
+        }
+    }
+    if command != Command::Check {
+        return;
+    }
+    if options.epsilon0123.is_none() && has(&|expr| matches!(expr, Expr::Epsilon(_))) {
+        lowering.table.suggest("epsilon0123", format!("{:+}", -options.signature.default_epsilon()));
+    }
+    let conjugates =
+        has(&|expr| matches!(expr, Expr::Conjugate(..) | Expr::SquaredModulus(..) | Expr::Call(_)))
+            || !lowering.survey.starred.is_empty();
+    let is_complex = |entry: &&Entry| {
+        entry.kind == Kind::ComplexScalar
+            || (entry.kind == Kind::Vector && Role::Polarisation.fits(&entry.label.head))
+    };
+    let complex: Vec<String> = entries.iter().filter(is_complex).map(|entry| entry.label.latex()).collect();
+    if conjugates && !complex.is_empty() {
+        let singles = complex.iter().take(4).filter(|_| complex.len() > 1).cloned();
+        lowering.table.ask(
+            singles.chain([complex.join(", ")]).map(|list| vec![Assumption::new("real", list)]).collect(),
+        );
+    }
+    masses(lowering, &entries);
+}
+
+fn spatial_indices(lowering: &mut Lowering, entries: &[Entry], command: Command) {
+    let lists = &lowering.options.lists;
+    let latin = || {
+        entries.iter().filter(|entry| {
+            entry.kind == Kind::LorentzIndex && vocabulary::is_latin(base_of(&entry.label.head))
+        })
+    };
+    // Beside a, b and c, an i is just a further letter.
+    let is_alphabet = latin().any(|entry| base_of(&entry.label.head) < "i");
+    if is_alphabet
+        || lowering.declared.dimension.is_some()
+        || (lists.is_set(List::Spatial) && lists.get(List::Spatial).is_empty())
+    {
+        return;
+    }
+    let names: Vec<&str> = latin().map(|entry| entry.label.head.as_str()).collect();
+    let list = names.join(",");
+    for entry in latin().filter(|entry| Role::SpatialIndex.fits(base_of(&entry.label.head))) {
+        let name = &entry.label.head;
+        let is_summed =
+            lowering.summed.iter().any(|used| lowering.problem.names.indices[used.number].0 == *name);
+        // What is proved for four values of a free index holds for three of them.
+        if is_summed || command != Command::Check {
+            let message =
+                format!("the index `{name}` is read as running over all four values, but may be spatial");
+            let hint = format!("for the values 1 to 3 set spatial={{{list}}}; for all four set spatial={{}}");
+            lowering.table.doubt(Doubt::warning(format!("index {name}"), entry.span, message, hint));
+        }
+    }
+    if !names.is_empty() {
+        lowering.table.suggest("spatial", list);
+    }
+}
+
+fn dimension(lowering: &mut Lowering, entries: &[Entry], command: Command) {
+    if lowering.options.lists.is_set(List::Dimension)
+        || lowering.summed.iter().all(|used| used.kind != Kind::LorentzIndex)
+    {
+        return;
+    }
+    let scalars = || {
+        entries.iter().filter(|entry| {
+            entry.kind == Kind::ComplexScalar
+                && entry.reason == Reason::Default
+                && entry.label.tag().is_empty()
+        })
+    };
+    let mut values = Vec::new();
+    for entry in scalars() {
+        let name = entry.label.head.as_str();
+        // After c, a d is just a further coefficient.
+        let is_in_series = scalars().any(|other| {
+            other.label.head.len() == 1 && other.label.head.as_bytes()[0] + 1 == name.as_bytes()[0]
+        });
+        if Role::Dimension.fits(name) && !is_in_series {
+            let message =
+                format!("`{name}` is read as a plain scalar, and indices are contracted in four dimensions");
+            let hint = format!("if it is their number, set dimension={name}; else set dimension=4");
+            lowering.table.doubt(Doubt::warning(name, entry.span, message, hint));
+        }
+        if vocabulary::is_epsilon(name) {
+            values.extend([
+                format!("4-2{name}"),
+                format!("4-{name}"),
+                format!("4+2{name}"),
+                format!("4+{name}"),
+            ]);
+        } else if Role::Exponent.fits(name) || Role::Colours.fits(name) {
+            values.push(name.to_owned());
+        }
+    }
+    let is_chiral = |entry: &Entry| {
+        entry.kind == Kind::DiracMatrix
+            && (entry.label.head == r"\gamma^5" || Role::Projector.fits(&entry.label.head))
+    };
+    let needs_scheme = lowering.options.scheme.is_none()
+        && entries.iter().any(|entry| is_chiral(entry) || entry.kind == Kind::LeviCivita);
+    let answers = values.into_iter().flat_map(|value| {
+        let dimension = Assumption::new("dimension", value);
+        match needs_scheme {
+            true => ["ndr", "bmhv"]
+                .map(|scheme| vec![dimension.clone(), Assumption::new("scheme", scheme)])
+                .into(),
+            false => vec![vec![dimension]],
+        }
+    });
+    if command == Command::Check {
+        lowering.table.ask(answers.collect());
+    }
+}
+
+/// The momenta of wave functions may be on shell, and failing those any momentum.
+fn masses(lowering: &mut Lowering, entries: &[Entry]) {
+    let mut momenta: Vec<String> = Vec::new();
+    let waves = lowering.off_shell.iter().filter_map(|(label, _)| state(label)).map(|state| state.momentum);
+    let is_free = |entry: &&Entry| {
+        entry.kind == Kind::Vector
+            && Role::Momentum.fits(&entry.label.head)
+            && lowering.declared.shell_of(&entry.label).is_none()
+    };
+    let others = entries
+        .iter()
+        .filter(is_free)
+        .filter(|_| lowering.off_shell.is_empty())
+        .map(|entry| entry.label.clone());
+    waves.chain(others).take(16).for_each(|label| _ = number_in(&mut momenta, &label.latex()));
+    if momenta.is_empty() {
+        return;
+    }
+    let is_mass = |entry: &&Entry| {
+        matches!(entry.kind, Kind::Scalar | Kind::ComplexScalar) && Role::Mass.fits(&entry.label.head)
+    };
+    let mut values: Vec<String> = entries.iter().filter(is_mass).map(|entry| entry.label.latex()).collect();
+    let has_waves = !lowering.off_shell.is_empty();
+    if values.is_empty() && has_waves {
+        values.push("m".into());
+    }
+    values.push("0".into());
+    // All alike first, then in the order of their appearance, then every other way.
+    let (count, base) = (momenta.len(), values.len());
+    let mut choices: Vec<Vec<usize>> = (0..base).map(|value| vec![value; count]).collect();
+    choices.push((0..count).map(|at| at.min(base - 1)).collect());
+    let all = u32::try_from(count).ok().and_then(|count| base.checked_pow(count)).unwrap_or(usize::MAX);
+    let digits = |number: usize| {
+        std::iter::successors(Some(number), |rest| Some(rest / base))
+            .take(count)
+            .map(|rest| rest % base)
+            .collect()
+    };
+    choices.extend((0..all.min(ASSIGNMENTS)).map(digits));
+    let entry = |(momentum, &value): (&String, &usize)| format!("{momentum}={}", values[value]);
+    // Whoever writes p² does not take it for zero.
+    let survey = lowering.survey;
+    let squares = survey
+        .nodes
+        .iter()
+        .filter(|node| !has_waves && survey.reading_of(node).is_some_and(|reading| reading.power.is_some()));
+    let squared: Vec<String> = squares.filter_map(|node| Some(survey.name(node)?.latex())).collect();
+    let is_likely = |&(momentum, &value): &(&String, &usize)| value + 1 < base || !squared.contains(momentum);
+    let all_values: Vec<usize> = (0..base).filter(|_| !has_waves).collect();
+    let singles = momenta
+        .iter()
+        .flat_map(|momentum| all_values.iter().map(move |value| (momentum, value)))
+        .filter(is_likely)
+        .map(entry);
+    let wholes = choices
+        .iter()
+        .filter(|choice| momenta.iter().zip(*choice).all(|pair| is_likely(&pair)))
+        .map(|choice| momenta.iter().zip(choice).map(entry).collect::<Vec<_>>().join(", "));
+    let mut answers = Vec::new();
+    singles
+        .chain(wholes)
+        .for_each(|list| _ = number_in(&mut answers, &vec![Assumption::new("masses", list)]));
+    if has_waves && all > ASSIGNMENTS {
+        let (label, span) = &lowering.off_shell[0];
+        let message = format!("`{}` is not on shell, so the Dirac equation is not used", label.latex());
+        lowering.table.doubt(
+            Doubt::warning("masses", *span, message, "give each momentum its mass in the option `masses`")
+                .quiet(),
+        );
+    }
+    lowering.table.ask(answers);
+}

@@ -1,0 +1,113 @@
+//! What one symbol stands for.
+
+use smol_str::SmolStr;
+
+use crate::algebra::{Chirality, Space};
+use crate::render::Label;
+use crate::resolve::scripts::{Index, Indices, Marks};
+use crate::syntax::{Height, Sign};
+
+#[derive(Clone, Debug)]
+pub enum Meaning {
+    Imaginary,
+    UnitMatrix,
+    Gamma5(Height),
+    Projector(Chirality),
+    /// The γ of `\gamma\cdot p`.
+    BareGamma,
+    /// Antisymmetrised if there are several indices.
+    Gamma(Indices),
+    Sigma(Indices),
+    Metric(Indices),
+    Epsilon(Indices),
+    SpatialEpsilon(Indices),
+    /// δ^{ij} on spatial indices.
+    Kronecker(Indices),
+    SpinDelta([SmolStr; 2]),
+    /// By its entry among the declared ones.
+    Tensor(usize, Indices),
+    Colour(Colour, Indices),
+    /// By its entry among the definitions, with what stands for its ±.
+    Defined(usize, Option<Sign>, Indices),
+    /// A scalar, a vector without an index, or a spinor.
+    Named(Label),
+    /// A vector with an index.
+    Indexed(Label, Index),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Colour {
+    /// With one index, or with its row and its column after that.
+    Generator,
+    F,
+    D,
+    AdjointDelta,
+    FundamentalDelta,
+    /// C_F, C_A, T_F and N.
+    QuarkCasimir,
+    GluonCasimir,
+    Normalisation,
+    Count,
+}
+
+/// What an accent picks of a vector, of γ or of the metric.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Part {
+    Of(Space),
+    Spatial,
+}
+
+/// A meaning, and what the scripts and the accent do to it, in the order of these fields.
+#[derive(Clone, Debug)]
+pub struct Reading {
+    pub meaning: Meaning,
+    pub part: Part,
+    /// Whether it is the Dirac adjoint of a defined matrix.
+    pub is_adjoint: bool,
+    pub power: Option<i32>,
+    pub marks: Marks,
+    /// Explicit spinor indices.
+    pub element: Option<Box<[Index; 2]>>,
+}
+
+impl From<Meaning> for Reading {
+    fn from(meaning: Meaning) -> Self {
+        Self {
+            meaning,
+            part: Part::Of(Space::Whole),
+            is_adjoint: false,
+            power: None,
+            marks: Marks::new(),
+            element: None,
+        }
+    }
+}
+
+impl Meaning {
+    pub fn to_power(self, power: Option<i32>) -> Reading {
+        Reading { power, ..self.into() }
+    }
+
+    pub fn is_dirac_matrix(&self) -> bool {
+        matches!(
+            self,
+            Self::Gamma5(_) | Self::Projector(_) | Self::BareGamma | Self::Gamma(_) | Self::Sigma(_)
+        )
+    }
+
+    pub fn indices(&self) -> &[Index] {
+        match self {
+            Self::Gamma(indices)
+            | Self::Sigma(indices)
+            | Self::Metric(indices)
+            | Self::Epsilon(indices)
+            | Self::SpatialEpsilon(indices)
+            | Self::Kronecker(indices)
+            | Self::Tensor(_, indices)
+            | Self::Colour(_, indices)
+            | Self::Defined(_, _, indices) => indices,
+            Self::Indexed(_, index) => std::slice::from_ref(index),
+            _ => &[],
+        }
+    }
+}

@@ -1,0 +1,379 @@
+//! Settles what the grammar cannot know: which brackets are arguments, and which letters are
+//! exponents. It changes the tree, before any symbol is read.
+
+use foldhash::HashSet;
+use smol_str::SmolStr;
+
+use super::letters::{Role, is_wave_letter};
+use super::scripts::{has_marks, items, label_of, split_off_marks, whole_label};
+use super::table::Doubt;
+use crate::render::Label;
+use crate::syntax::{
+    Bracket, Factor, Height, Node, NodeKind, Operator, Script, Symbol, split_off_power, vocabulary,
+};
+
+/// What the whole expression says about its brackets and superscripts.
+#[derive(Default)]
+pub struct Regrouping<'a> {
+    /// Those that the options name, without their arguments.
+    scalars: &'a [Label],
+    barred: HashSet<SmolStr>,
+    /// Symbols that occur with no bracket after them, and so are no functions.
+    bare: HashSet<Label>,
+    /// Letters that are surely indices or labels.
+    indices: HashSet<SmolStr>,
+    pub doubts: Vec<Doubt>,
+}
+
+/// The symbol's name without a power or a star.
+fn name(symbol: &Symbol) -> Label {
+    label_of(symbol, items(&split_off_power(split_off_marks(&symbol.scripts).0).0))
+}
+
+/// The letter of a lone superscript.
+fn lone_superscript(scripts: &[Script]) -> Option<&str> {
+    match scripts.last()? {
+        Script { height: Height::Upper, items, .. } if let [only] = &items[..] => {
+            (only.text == only.base && vocabulary::is_letter(&only.text)).then_some(&only.text)
+        }
+        _ => None,
+    }
+}
+
+fn may_be_raised(node: &Node) -> bool {
+    match &node.kind {
+        NodeKind::Symbol(symbol) => lone_superscript(&symbol.scripts).is_some_and(|letter| {
+            let head = symbol.head.as_str();
+            let has_indices = vocabulary::index_count(head).is_some()
+                || Role::Generator.fits(head)
+                || Role::Momentum.fits(head);
+            let is_spinor = || Role::Field.fits(head) || is_wave_letter(head) || symbol.accent.is_some();
+            if Role::Euler.fits(head) {
+                symbol.scripts.len() == 1 && (head != "e" || Role::Fraction.fits(letter) && letter.len() == 1)
+            } else {
+                !has_indices && Role::Exponent.fits(letter) && !is_spinor()
+            }
+        }),
+        NodeKind::Scripted(base, scripts) if scripts.len() == 1 => {
+            lone_superscript(scripts).is_some_and(|letter| {
+                letter != "T"
+                    && (Role::Exponent.fits(letter) || !base.any(&mut |node| node.symbol().is_some()))
+            })
+        }
+        _ => false,
+    }
+}
+
+/// Whether [`Regrouping`] could change anything.
+pub fn is_needed(tree: &Node) -> bool {
+    tree.any(&mut |node| node.symbol().is_some_and(|symbol| symbol.bracket.is_some()) || may_be_raised(node))
+}
+
+/// The symbol that a bracket after `node` would follow.
+fn owner(node: &mut Node) -> Option<(&mut Symbol, bool)> {
+    match &mut node.kind {
+        NodeKind::Symbol(symbol) => Some((symbol, false)),
+        NodeKind::Slash(_, inner) if inner.symbol().is_some() => {
+            owner(inner).map(|(symbol, _)| (symbol, true))
+        }
+        _ => None,
+    }
+}
+
+/// A round bracket after a symbol.
+struct Candidate<'a> {
+    content: &'a Node,
+    scripts: &'a [Script],
+    spaced: bool,
+    /// Whether it has to be a vector: it stands under a slash, or before a dot.
+    may_be_vector: bool,
+}
+
+impl<'a> Candidate<'a> {
+    fn of(factor: &'a Factor, may_be_vector: bool) -> Option<Self> {
+        let (group, scripts) = match &factor.node.kind {
+            NodeKind::Scripted(base, scripts) => (&**base, &scripts[..]),
+            _ => (&factor.node, &[][..]),
+        };
+        match &group.kind {
+            NodeKind::Group(Bracket::Round, content) if factor.operator == Operator::Adjacent => {
+                Some(Self { content, scripts, spaced: factor.spaced, may_be_vector })
+            }
+            _ => None,
+        }
+    }
+
+    fn has(&self, test: impl Fn(&Symbol) -> bool) -> bool {
+        self.content.any(&mut |node| node.symbol().is_some_and(&test))
+    }
+
+    /// Whether it holds something that only a factor would: a matrix, a spinor or a tensor.
+    fn has_algebra(&self) -> bool {
+        self.content.any(&mut |node| match &node.kind {
+            NodeKind::Slash(..) | NodeKind::Trace(_) | NodeKind::Commutator(..) => true,
+            NodeKind::Symbol(symbol) => {
+                let is_projector = Role::Projector.fits(&symbol.head)
+                    && symbol.items().any(|(_, item)| item.text.ends_with(['L', 'R', '}']));
+                symbol.head.starts_with(r"\gamma") || Role::Field.fits(&symbol.head) || is_projector
+            }
+            _ => false,
+        })
+    }
+
+    fn has_index(&self) -> bool {
+        let has_greek = |scripts: &[Script]| items(scripts).any(|(_, item)| vocabulary::is_greek(&item.base));
+        has_greek(self.scripts)
+            || self.content.any(&mut |node| match &node.kind {
+                NodeKind::Symbol(symbol) => !Role::Mass.fits(&symbol.head) && has_greek(&symbol.scripts),
+                NodeKind::Scripted(_, scripts) => has_greek(scripts),
+                _ => false,
+            })
+    }
+
+    fn has_dot(&self) -> bool {
+        self.content.any(&mut |node| {
+            matches!(&node.kind, NodeKind::Product(factors) if factors.iter().any(|factor| factor.operator == Operator::Dot))
+        })
+    }
+
+    fn is_imaginary(&self) -> bool {
+        self.has(|symbol| Role::Imaginary.fits(&symbol.head) || Role::Unit.fits(&symbol.head))
+    }
+
+    /// Nobody brackets a lone symbol to multiply by it.
+    fn is_lone(&self) -> bool {
+        self.content.symbol().is_some_and(|symbol| vocabulary::is_letter(&symbol.head) && !symbol.is_barred())
+            && !self.is_imaginary()
+    }
+
+    fn is_number(&self) -> bool {
+        matches!(self.content.kind, NodeKind::Number(_))
+    }
+
+    fn terms(&self) -> usize {
+        match &self.content.kind {
+            NodeKind::Sum(summands) => summands.len(),
+            _ => 1,
+        }
+    }
+
+    /// A number, or a combination of letters such as `p/2` or `-k_1-k_2`, but not `1-x`.
+    fn may_be_momentum(&self) -> bool {
+        let has_symbol = |node: &Node| node.any(&mut |node| node.symbol().is_some());
+        let is_linear = match &self.content.kind {
+            NodeKind::Sum(summands) => summands.iter().all(|summand| has_symbol(&summand.node)),
+            _ => has_symbol(self.content),
+        };
+        let is_other = |symbol: &Symbol| {
+            symbol.is_barred() || symbol.scripts.iter().any(|script| script.exponent().is_some())
+        };
+        self.is_number()
+            || (is_linear
+                && !self.has_dot()
+                && !self.is_imaginary()
+                && !self.has_index()
+                && !self.has(is_other))
+    }
+
+    fn has_only_marks(&self) -> bool {
+        self.scripts.is_empty() || (has_marks(self.scripts) && split_off_marks(self.scripts).0.is_empty())
+    }
+}
+
+impl<'a> Regrouping<'a> {
+    pub fn new<'b>(scalars: &'a [Label], trees: impl Iterator<Item = &'b Node>) -> Self {
+        let mut regrouping = Self { scalars, ..Self::default() };
+        trees.for_each(|tree| tree.walk(&mut |node| regrouping.note(node)));
+        regrouping
+    }
+
+    fn note(&mut self, node: &Node) {
+        let Some(symbol) = node.symbol() else { return };
+        if symbol.is_barred() {
+            self.barred.insert(symbol.head.clone());
+        }
+        if symbol.bracket.is_none() && symbol.argument.is_none() {
+            self.bare.insert(name(symbol));
+        }
+        let is_tensor = vocabulary::index_count(&symbol.head).is_some();
+        let sure = symbol.items().filter(|&(height, _)| is_tensor || height == Height::Lower);
+        self.indices.extend(sure.map(|(_, item)| item.text.clone()));
+    }
+
+    pub fn apply(&mut self, node: &mut Node) {
+        self.visit(node, false);
+    }
+
+    fn visit(&mut self, node: &mut Node, under_slash: bool) {
+        let inside = under_slash || matches!(node.kind, NodeKind::Slash(..));
+        if let NodeKind::Product(factors) = &mut node.kind {
+            self.take_arguments(factors, under_slash);
+            if let [only] = &mut factors[..] {
+                node.kind = std::mem::replace(&mut only.node.kind, NodeKind::Conjugate);
+                return self.visit(node, under_slash);
+            }
+        }
+        node.for_children_mut(|child| self.visit(child, inside));
+        if may_be_raised(node) {
+            self.raise(node);
+        }
+        // What stood under an accent or a slash may have become one symbol.
+        node.kind = match std::mem::replace(&mut node.kind, NodeKind::Conjugate) {
+            NodeKind::Accented(accent, inner) => Node::accented(accent, *inner),
+            NodeKind::Slash(token, inner) => NodeKind::Slash(token, Box::new(inner.without_braces())),
+            other => other,
+        };
+    }
+
+    /// Makes a power of `\mu^\epsilon`, `(2\pi)^d` or `e^x`.
+    fn raise(&self, node: &mut Node) {
+        let scripts = match &mut node.kind {
+            NodeKind::Symbol(symbol) if !self.scalars.contains(&whole_label(symbol)) => &mut symbol.scripts,
+            NodeKind::Scripted(_, scripts) => scripts,
+            _ => return,
+        };
+        let Some(mut script) = scripts.pop_if(|last| !self.indices.contains(&last.items[0].text)) else {
+            return;
+        };
+        let letter = script.items.remove(0);
+        let exponent = Node { kind: NodeKind::Symbol(Box::new(Symbol::new(letter.text))), span: letter.span };
+        let base = match std::mem::replace(&mut node.kind, NodeKind::Conjugate) {
+            NodeKind::Scripted(base, _) => *base,
+            kind => Node { kind, span: node.span },
+        };
+        node.kind = NodeKind::Raised(Box::new([base, exponent]));
+    }
+
+    fn take_arguments(&mut self, factors: &mut Vec<Factor>, under_slash: bool) {
+        let mut rest = std::mem::take(factors).into_iter().peekable();
+        while let Some(factor) = rest.next() {
+            let before_dot = rest.peek().is_some_and(|next| next.operator == Operator::Dot);
+            let is_taken = (|| {
+                let bracket = Candidate::of(&factor, under_slash || before_dot)?;
+                let last = &mut factors.last_mut()?.node;
+                let span = last.span.to(factor.node.span);
+                let (symbol, is_slashed) = owner(last)?;
+                let text = symbol.bracket.take()?;
+                if !self.is_argument(symbol, is_slashed, &bracket) {
+                    self.doubts.extend(self.doubt(symbol, &text, &bracket, span).filter(|_| !is_slashed));
+                    return None;
+                }
+                symbol.argument = Some(text);
+                let (rest, marks) = split_off_marks(bracket.scripts);
+                if is_slashed
+                    && (!rest.is_empty() || marks.iter().any(|&mark| mark != crate::syntax::Mark::Star))
+                {
+                    let slash = Node { kind: std::mem::replace(&mut last.kind, NodeKind::Conjugate), span };
+                    last.kind = NodeKind::Scripted(Box::new(slash), bracket.scripts.to_vec());
+                } else {
+                    symbol.scripts.extend_from_slice(bracket.scripts);
+                }
+                last.span = span;
+                Some(())
+            })();
+            if is_taken.is_none() {
+                factors.push(factor);
+            }
+        }
+    }
+
+    fn is_argument(&self, symbol: &Symbol, is_slashed: bool, bracket: &Candidate) -> bool {
+        let (head, name) = (symbol.head.as_str(), name(symbol));
+        let is_declared = self.scalars.contains(&name) && !Role::Mass.fits(head);
+        let is_tensor = vocabulary::index_count(head)
+            .is_some_and(|count| items(&split_off_marks(&symbol.scripts).0).count() >= count);
+        let is_fixed = (Role::Projector.fits(head) && name.lower.ends_with(['L', 'R', '}']))
+            || (name.lower.is_empty() && (Role::Imaginary.fits(head) || Role::Unit.fits(head)));
+        if bracket.has_algebra() || (!is_declared && (is_tensor || is_fixed || !vocabulary::is_letter(head)))
+        {
+            return false;
+        }
+        let has_power = symbol.scripts.iter().any(|script| script.exponent().is_some());
+        let repeats = bracket.has(|inner| self::name(inner) == name);
+        let has_momentum = bracket.is_number() || bracket.has(|inner| Role::Momentum.fits(&inner.head));
+        let is_field = Role::Field.fits(head)
+            || self.barred.contains(head)
+            || (Role::FieldAmongFields.fits(head) && !self.barred.is_empty())
+            || (is_wave_letter(head) && has_momentum);
+        if is_declared && !bracket.has_index() && !bracket.may_be_vector && !repeats {
+            let is_sure = bracket.is_lone() || bracket.is_number();
+            is_sure
+                || !(has_power
+                    || bracket.spaced
+                    || self.bare.contains(&name)
+                    || bracket.has(Symbol::is_barred))
+        } else if is_field && bracket.has_only_marks() && !is_slashed {
+            let are_invariants =
+                bracket.terms() > 1 && !bracket.has(|inner| !Role::Invariant.fits(&inner.head));
+            bracket.is_lone() || (bracket.may_be_momentum() && !are_invariants && !bracket.may_be_vector)
+        } else if Role::Polarisation.fits(head) && (bracket.is_lone() || bracket.is_number()) {
+            !bracket.has(|inner| inner.items().any(|(_, item)| vocabulary::is_greek(&item.base)))
+        } else if Role::VectorFunction.fits(head) && !bracket.is_lone() {
+            let is_vector = is_slashed || symbol.items().any(|(_, item)| vocabulary::is_greek(&item.base));
+            is_vector
+                && has_momentum
+                && bracket.may_be_momentum()
+                && bracket.has_only_marks()
+                && !bracket.may_be_vector
+        } else {
+            bracket.is_lone() && bracket.scripts.is_empty() && !bracket.has_index() && !has_power
+        }
+    }
+
+    /// For a bracket that is read as a factor, though it may be an argument.
+    fn doubt(
+        &self,
+        symbol: &Symbol,
+        text: &str,
+        bracket: &Candidate,
+        span: crate::source::Span,
+    ) -> Option<Doubt> {
+        let (head, name) = (symbol.head.as_str(), name(symbol));
+        let is_clear = bracket.has_algebra()
+            || bracket.has_index()
+            || bracket.may_be_vector
+            || bracket.spaced
+            || bracket.has(|inner| inner.is_barred() || self::name(inner) == name)
+            || !vocabulary::is_letter(head)
+            || Role::Imaginary.fits(head)
+            || (vocabulary::index_count(head).is_some() && symbol.items().count() > usize::from(head == "g"));
+        if is_clear {
+            return None;
+        }
+        let is_numbered = name.lower.bytes().next().is_some_and(|first| first.is_ascii_digit());
+        let is_constant = vocabulary::is_greek(&name.lower);
+        let is_function =
+            (Role::Function.fits(head) && !is_constant) || (Role::NumberedFunction.fits(head) && is_numbered);
+        let has_power = symbol.scripts.iter().any(|script| script.exponent().is_some());
+        // A lone term needs no bracket as a factor, unless it is a scalar product or has a power.
+        let is_needless = bracket.terms() == 1
+            && bracket.scripts.is_empty()
+            && !(has_power || bracket.has_dot() || bracket.is_imaginary())
+            && (bracket.is_number() || bracket.has(|inner| Role::Momentum.fits(&inner.head)));
+        let is_bare_elsewhere = self.bare.contains(&name);
+        let name = name.latex();
+        let doubt = Doubt::warning(
+            format!("{name}("),
+            span,
+            format!("`{name}({text})` is read as a product, but `{name}` may be a function"),
+            format!(r"for a function set scalars={{{name}}}; for a product write {name}\,({text})"),
+        );
+        match (is_function, is_needless) {
+            (true, false) if is_bare_elsewhere => Some(doubt.quiet()),
+            (false, false) => None,
+            _ => Some(doubt),
+        }
+    }
+}
+
+/// In a list of names, every bracket is an argument.
+pub fn take_argument(node: &mut Node) {
+    if let NodeKind::Product(factors) = &mut node.kind
+        && let [first, _] = &mut factors[..]
+        && let NodeKind::Symbol(symbol) = &mut first.node.kind
+        && symbol.bracket.is_some()
+    {
+        symbol.argument = symbol.bracket.take();
+        node.kind = std::mem::replace(&mut first.node.kind, NodeKind::Conjugate);
+    }
+}

@@ -1,0 +1,216 @@
+//! What each symbol of an expression is taken for and why, and what the author left open.
+
+use std::fmt;
+
+use crate::render::Label;
+use crate::source::Span;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    ImaginaryUnit,
+    UnitMatrix,
+    DiracMatrix,
+    ChargeConjugation,
+    Metric,
+    LeviCivita,
+    Kronecker,
+    Tensor,
+    Colour,
+    /// Stands for the right side of its definition.
+    Abbreviation,
+    Scalar,
+    ComplexScalar,
+    /// A function that the algebra does not open.
+    Function,
+    Vector,
+    Component,
+    Polarisation,
+    AnticommutingField,
+    CommutingField,
+    WaveFunction,
+    LorentzIndex,
+    SpatialIndex,
+    GluonIndex,
+    QuarkIndex,
+    SpinorIndex,
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::ImaginaryUnit => "the imaginary unit",
+            Self::UnitMatrix => "the unit matrix",
+            Self::DiracMatrix => "a Dirac matrix",
+            Self::ChargeConjugation => "the charge conjugation matrix",
+            Self::Metric => "the metric",
+            Self::LeviCivita => "the Levi-Civita tensor",
+            Self::Kronecker => "Kronecker's δ",
+            Self::Tensor => "a tensor",
+            Self::Colour => "a colour factor",
+            Self::Abbreviation => "an abbreviation",
+            Self::Scalar => "a real scalar",
+            Self::ComplexScalar => "a scalar",
+            Self::Function => "a scalar function",
+            Self::Vector => "a vector",
+            Self::Component => "a component of a vector",
+            Self::Polarisation => "a polarisation vector",
+            Self::AnticommutingField => "an anticommuting spinor",
+            Self::CommutingField => "a commuting spinor",
+            Self::WaveFunction => "a wave function on shell",
+            Self::LorentzIndex => "a Lorentz index",
+            Self::SpatialIndex => "a spatial index",
+            Self::GluonIndex => "an adjoint colour index",
+            Self::QuarkIndex => "a fundamental colour index",
+            Self::SpinorIndex => "a spinor index",
+        })
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reason {
+    /// By the option with this key.
+    Declared(&'static str),
+    /// By a use, such as "it is slashed".
+    Shown(&'static str),
+    /// The notation has this one reading, or the manual promises it.
+    Standard,
+    /// Nothing shows it to be anything else.
+    Default,
+    Guess(&'static str),
+}
+
+impl fmt::Display for Reason {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Declared(option) => write!(formatter, "by the option `{option}`"),
+            Self::Shown(evidence) => write!(formatter, "since {evidence}"),
+            Self::Standard => formatter.write_str("by standard notation"),
+            Self::Default => formatter.write_str("since nothing shows it to be anything else"),
+            Self::Guess(ground) => write!(formatter, "by a guess, since {ground}"),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Entry {
+    pub label: Label,
+    pub kind: Kind,
+    pub reason: Reason,
+    /// Its first use.
+    pub span: Span,
+}
+
+/// One option with a value, as `Options::assume` takes it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Assumption {
+    pub key: &'static str,
+    pub value: String,
+}
+
+impl Assumption {
+    pub fn new(key: &'static str, value: impl Into<String>) -> Self {
+        Self { key, value: value.into() }
+    }
+}
+
+/// As it is typed among a macro's options.
+impl fmt::Display for Assumption {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { key, value } = self;
+        match *key {
+            "epsilon0123" | "dimension" | "scheme" | "statistics" => write!(formatter, "{key}={value}"),
+            _ => write!(formatter, "{key}={{{value}}}"),
+        }
+    }
+}
+
+/// A reading that the author may not have meant. No equation is called false on it.
+#[derive(Clone, Debug)]
+pub struct Doubt {
+    /// What it is about. An expression has one doubt for each subject.
+    pub subject: String,
+    pub span: Span,
+    pub message: String,
+    pub hint: String,
+    /// Whether the author is told even if all goes well.
+    pub warns: bool,
+}
+
+impl Doubt {
+    pub fn warning(
+        subject: impl Into<String>,
+        span: Span,
+        message: impl Into<String>,
+        hint: impl Into<String>,
+    ) -> Self {
+        Self { subject: subject.into(), span, message: message.into(), hint: hint.into(), warns: true }
+    }
+
+    pub fn quiet(self) -> Self {
+        Self { warns: false, ..self }
+    }
+}
+
+/// Something that no option settles, with the settings that might, the likeliest first.
+#[derive(Clone, Debug)]
+pub struct Question {
+    pub answers: Vec<Vec<Assumption>>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct SymbolTable {
+    pub(super) entries: Vec<Entry>,
+    doubts: Vec<Doubt>,
+    questions: Vec<Question>,
+    pub(super) unless_harmless: Option<(Doubt, Assumption)>,
+}
+
+/// Past this, an expression gains no further doubts, so that noting one stays cheap.
+const MOST_DOUBTS: usize = 100;
+
+impl SymbolTable {
+    /// In the order of their first use.
+    pub fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    pub fn doubts(&self) -> &[Doubt] {
+        &self.doubts
+    }
+
+    pub fn questions(&self) -> &[Question] {
+        &self.questions
+    }
+
+    /// A doubt that a proof has to mention only if it fails under the other reading.
+    pub fn conditional_doubt(&self) -> Option<&(Doubt, Assumption)> {
+        self.unless_harmless.as_ref()
+    }
+
+    pub(super) fn enter(&mut self, label: &Label, kind: Kind, reason: Reason, span: Span) {
+        if !self.entries.iter().any(|entry| entry.kind == kind && entry.label == *label) {
+            self.entries.push(Entry { label: label.clone(), kind, reason, span });
+        }
+    }
+
+    pub(super) fn doubt(&mut self, doubt: Doubt) {
+        let has_room = self.doubts.len() < MOST_DOUBTS;
+        match self.doubts.iter_mut().find(|known| known.subject == doubt.subject) {
+            Some(known) if doubt.warns && !known.warns => *known = doubt,
+            None if has_room => self.doubts.push(doubt),
+            _ => {}
+        }
+    }
+
+    pub(super) fn ask(&mut self, answers: Vec<Vec<Assumption>>) {
+        let is_new = || self.questions.iter().all(|known| known.answers != answers);
+        if !answers.is_empty() && self.questions.len() < MOST_DOUBTS && is_new() {
+            self.questions.push(Question { answers });
+        }
+    }
+
+    /// A question with one answer.
+    pub(super) fn suggest(&mut self, key: &'static str, value: impl Into<String>) {
+        self.ask(vec![vec![Assumption::new(key, value)]]);
+    }
+}

@@ -1,0 +1,388 @@
+//! The grammar of an expression, over normalized tokens:
+//!
+//! ```text
+//! sum      = sign* product (sign+ product)*
+//! product  = factor (("*" | "\times" | "/" | "\cdot")? factor)*
+//! factor   = atom script* argument? ("^" atom)? "!"? ("\!\!\!/" script*)?
+//!          | slash atom script* argument?
+//!          | "\Tr" (bracket script* | product)
+//!          | function script* (bracket script* | number? factor)
+//!          | "\sum" script* product
+//! atom     = number | letter | accent atom | "\frac" atom atom | "\sqrt" atom | bracket | "|" sum "|"
+//! bracket  = "(" sum ")" | "{" sum ("\over" sum)? "}" | "[" sum ("," sum)? "]" | "\{" sum ("," sum)? "\}"
+//! ```
+
+use smol_str::{SmolStr, format_smolstr};
+use winnow::combinator::{delimited, dispatch, empty, fail, opt, preceded, repeat};
+use winnow::prelude::*;
+use winnow::stream::Stream;
+use winnow::token::any;
+
+use super::lexer::{Gap, Token, spell};
+use super::normalize::AND;
+use super::scripts::{Base, argument, is_complete, scripts, split_off_matrix_scripts, starts_formula};
+use super::stream::{
+    Input, Parsed, expect, fault, is_glued_digit, nested, node, peek, previous, token, token_if, unexpected,
+};
+use super::tree::{Bracket, Factor, Height, Node, NodeKind, Operator, Script, Sign, Summand, Symbol};
+use super::vocabulary::{
+    self, CONJUGATE, FRACTIONS, FUNCTIONS, HOME_MADE_SLASH, MODULUS, OVERSTRIKE, TRACE, UNDERSTRIKE,
+};
+use crate::source::Span;
+
+/// For `dispatch!`.
+fn next_text<'a>(input: &mut Input<'a>) -> Parsed<&'a str> {
+    Ok(peek(input, 0))
+}
+
+fn skip_empty_groups(input: &mut Input) {
+    while peek(input, 0) == "{" && peek(input, 1) == "}" {
+        input.next_slice(2);
+    }
+}
+
+/// A run of signs, multiplied.
+fn signs(input: &mut Input) -> Parsed<Sign> {
+    skip_empty_groups(input);
+    let sign = any.verify_map(|token: &Token| Sign::of(&token.text));
+    repeat(1.., sign).fold(Sign::default, Sign::times).parse_next(input)
+}
+
+pub(super) fn sum(input: &mut Input) -> Parsed<Node> {
+    let start = input.peek_token().map_or(Span::NOWHERE, |token| token.span);
+    let first =
+        Summand { sign: opt(signs).parse_next(input)?.unwrap_or_default(), node: product(input, false)? };
+    if first.sign == Sign::default() && Sign::of(peek(input, 0)).is_none() {
+        return Ok(first.node);
+    }
+    let mut summands = vec![first];
+    while let Some(sign) = opt(signs).parse_next(input)? {
+        summands.push(Summand { sign, node: product(input, false)? });
+    }
+    Ok(node(input, start, NodeKind::Sum(summands)))
+}
+
+/// What joins the next factor to its product; a mismatch where the product ends.
+fn operator(input: &mut Input) -> Parsed<Operator> {
+    let in_bars = input.state.in_bars;
+    dispatch! {next_text;
+        "" | "+" | "-" | "=" | "," | ";" | ")" | "]" | "}" | r"\}" | r"\pm" | r"\mp" | r"\over" | r"\rvert" | AND => fail,
+        "|" if in_bars => fail,
+        "*" | r"\times" => any.value(Operator::Times),
+        "/" => any.value(Operator::Divide),
+        r"\cdot" => any.value(Operator::Dot),
+        _ => empty.value(Operator::Adjacent),
+    }
+    .parse_next(input)
+}
+
+/// The argument of a trace without brackets stops at the next trace.
+fn product(input: &mut Input, in_trace: bool) -> Parsed<Node> {
+    skip_empty_groups(input);
+    let first = factor(input)?;
+    let (start, mut factors) = (first.span, Vec::new());
+    let mut last = Factor { operator: Operator::Adjacent, spaced: false, node: first };
+    loop {
+        skip_empty_groups(input);
+        let spaced = input.peek_token().is_some_and(|token| token.gap == Gap::Visible);
+        let ends = in_trace && peek(input, 0) == TRACE;
+        let Some(operator) = opt(operator).parse_next(input)?.filter(|_| !ends) else { break };
+        let node = if operator == Operator::Adjacent { factor(input)? } else { operand(input)? };
+        if let (Operator::Adjacent, NodeKind::Number(_), NodeKind::Number(_)) =
+            (operator, &node.kind, &last.node.kind)
+        {
+            return Err(fault(
+                node.span,
+                "two numbers stand side by side",
+                "join the digits, or put \\times between them",
+            ));
+        }
+        factors.push(std::mem::replace(&mut last, Factor { operator, spaced, node }));
+    }
+    if factors.is_empty() {
+        return Ok(last.node);
+    }
+    factors.push(last);
+    Ok(node(input, start, NodeKind::Product(factors)))
+}
+
+/// The factor after an operator, which may have a sign.
+fn operand(input: &mut Input) -> Parsed<Node> {
+    let (sign, inner) = (opt(signs), factor).parse_next(input)?;
+    let Some(sign) = sign.filter(|&sign| sign != Sign::default()) else { return Ok(inner) };
+    let signed = node(input, inner.span, NodeKind::Sum(vec![Summand { sign, node: inner }]));
+    Ok(node(input, signed.span, NodeKind::Group(Bracket::Round, Box::new(signed))))
+}
+
+fn factor(input: &mut Input) -> Parsed<Node> {
+    let own_slash = input.state.dialect.slash;
+    dispatch! {next_text;
+        text if text.len() == 1 => decorated_atom,
+        TRACE => trace,
+        r"\sum" => summation,
+        text if vocabulary::is_slash(text, own_slash) => slash,
+        text if FUNCTIONS.contains(&text) => function,
+        _ => decorated_atom,
+    }
+    .parse_next(input)
+}
+
+fn with_scripts(input: &Input, base: Node, scripts: Vec<Script>) -> Node {
+    if scripts.is_empty() {
+        base
+    } else {
+        node(input, base.span, NodeKind::Scripted(Box::new(base), scripts))
+    }
+}
+
+fn slash(input: &mut Input) -> Parsed<Node> {
+    let command = token_if(|_| true).parse_next(input)?;
+    let vector = atom(input, true)?;
+    slashed(input, command, vector)
+}
+
+/// Labels after a slash belong to the vector, and a power or a dagger to the matrix.
+fn slashed(input: &mut Input, slash: &Token, vector: Node) -> Parsed<Node> {
+    let (start, mut vector) = (slash.span.min(vector.span), vector.without_braces());
+    let mut outer = scripts(input, Base::Tensor)?;
+    if let NodeKind::Symbol(symbol) = &mut vector.kind {
+        let labels;
+        (labels, outer) = split_off_matrix_scripts(outer);
+        symbol.scripts.extend(labels);
+        if outer.is_empty() && argument(input, symbol) {
+            let (labels, rest) = split_off_matrix_scripts(scripts(input, Base::Tensor)?);
+            symbol.scripts.extend(labels);
+            outer = rest;
+        }
+    }
+    let name =
+        slash.text.strip_prefix(HOME_MADE_SLASH).filter(|_| !slash.is(UNDERSTRIKE)).unwrap_or(&slash.text);
+    Ok(with_scripts(input, node(input, start, NodeKind::Slash(name.into(), Box::new(vector))), outer))
+}
+
+fn trace(input: &mut Input) -> Parsed<Node> {
+    let start = token(TRACE).parse_next(input)?.span;
+    let Some(bracket) = Bracket::opened_by(peek(input, 0)) else {
+        let inner = nested(input, start, |input| product(input, true))?;
+        return Ok(node(input, start, NodeKind::Trace(Box::new(inner))));
+    };
+    let inner = atom(input, false)?;
+    let (traced, scripts) =
+        (node(input, start, NodeKind::Trace(Box::new(inner))), scripts(input, Base::Tensor)?);
+    if !scripts.is_empty() && bracket == Bracket::Round {
+        let message = "this power could belong to the trace or to the matrix in it";
+        return Err(fault(previous(input), message, r"write \Tr[(…)^2] or (\Tr[…])^2"));
+    }
+    Ok(with_scripts(input, traced, scripts))
+}
+
+fn summation(input: &mut Input) -> Parsed<Node> {
+    let start = token(r"\sum").parse_next(input)?.span;
+    let mut limits = scripts(input, Base::Tensor)?;
+    // The upper limit follows the lower one, as if it were listed after it.
+    limits.sort_by_key(|script| script.height == Height::Upper);
+    let items = limits.into_iter().flat_map(|script| script.items).collect();
+    let inner = nested(input, start, |input| product(input, false))?;
+    Ok(node(input, start, NodeKind::Summation(items, Box::new(inner))))
+}
+
+/// Without a bracket, the argument is one factor with any number before it, as in `\cos 2\theta`.
+fn function(input: &mut Input) -> Parsed<Node> {
+    let name = token_if(|_| true).parse_next(input)?;
+    let mut powers = scripts(input, Base::Tensor)?;
+    if powers.iter().any(|script| script.exponent().is_none_or(|power| power.starts_with('-'))) {
+        let message = format!("cannot read this script on `{}`", name.text);
+        return Err(fault(previous(input), message, "it can take a positive power only"));
+    }
+    let is_bracketed = Bracket::opened_by(peek(input, 0)).is_some();
+    let inner = nested(input, name.span, |input| {
+        if is_bracketed {
+            return atom(input, false);
+        }
+        let first = factor(input)?;
+        if !matches!(first.kind, NodeKind::Number(_))
+            || !vocabulary::is_letter(peek(input, 0))
+            || peek(input, 0) == r"\gamma"
+        {
+            return Ok(first);
+        }
+        let start = first.span;
+        let pair =
+            [first, factor(input)?].map(|node| Factor { operator: Operator::Adjacent, spaced: false, node });
+        Ok(node(input, start, NodeKind::Product(pair.into())))
+    })?;
+    let called = node(input, name.span, NodeKind::Function(name.text.clone(), Box::new(inner)));
+    if is_bracketed && let after @ [_, ..] = &scripts(input, Base::Tensor)?[..] {
+        if matches!(&*name.text, r"\ln" | r"\log") {
+            let message = "this power could belong to the logarithm or to its argument";
+            return Err(fault(previous(input), message, r"write \ln^2(…) or \ln[(…)^2]"));
+        }
+        powers.extend_from_slice(after);
+    }
+    Ok(with_scripts(input, called, powers))
+}
+
+/// An atom with all that follows it.
+fn decorated_atom(input: &mut Input) -> Parsed<Node> {
+    let atom = atom(input, false)?;
+    if !matches!(peek(input, 0), "^" | "_" | "'" | "{" | "(" | "!" | OVERSTRIKE) {
+        return Ok(atom.without_braces());
+    }
+    let mut whole = attach(input, atom)?;
+    if opt(token("!")).parse_next(input)?.is_some() {
+        whole = node(input, whole.span, NodeKind::Factorial(Box::new(whole)));
+    }
+    match opt(token(OVERSTRIKE)).parse_next(input)? {
+        Some(slash) => slashed(input, slash, whole),
+        None => Ok(whole),
+    }
+}
+
+/// The scripts, the argument and the exponent that follow an atom.
+fn attach(input: &mut Input, atom: Node) -> Parsed<Node> {
+    let base = match &atom.kind {
+        NodeKind::Symbol(symbol) => match symbol.head.as_str() {
+            r"\gamma" | r"\sigma" | r"\eta" | r"\delta" => Base::Tensor,
+            "e" | r"\mathrm{e}" | r"\text{e}" if symbol.accent.is_none() => Base::Exponential,
+            _ => Base::Other,
+        },
+        NodeKind::Number(_) => Base::Exponential,
+        _ if atom.unbracketed().symbol().is_some_and(|symbol| symbol.head == r"\mathrm{e}") => {
+            Base::Exponential
+        }
+        _ => Base::Other,
+    };
+    let (start, found) = (atom.span, scripts(input, base)?);
+    // The braces of {\gamma^0}^2 close the symbol; those of {\sigma_\mu}^\nu do not.
+    let closed =
+        !found.is_empty() && atom.symbol().is_none() && atom.unbracketed().symbol().is_some_and(is_complete);
+    let mut whole = if closed { atom } else { atom.without_braces() };
+    if let NodeKind::Symbol(symbol) = &mut whole.kind {
+        if symbol.scripts.is_empty() {
+            symbol.scripts = found;
+        } else {
+            symbol.scripts.extend(found);
+        }
+        if argument(input, symbol) {
+            symbol.scripts.extend(scripts(input, Base::Tensor)?);
+        }
+        whole.span = start.to(previous(input));
+    } else {
+        whole = with_scripts(input, whole, found);
+    }
+    if starts_formula(input, base) {
+        let mark = token("^").parse_next(input)?;
+        let exponent = command_argument(input, mark)?;
+        whole = node(input, start, NodeKind::Raised(Box::new([whole, exponent])));
+    }
+    Ok(whole)
+}
+
+fn is_word(text: &str) -> bool {
+    matches!(text.as_bytes(), [b'\\', first, ..] if first.is_ascii_alphabetic())
+        && !matches!(text, r"\times" | r"\cdot" | r"\pm" | r"\mp" | r"\over" | r"\rvert" | TRACE)
+}
+
+/// As the `argument` of a command, a number is a single digit.
+fn atom(input: &mut Input, argument: bool) -> Parsed<Node> {
+    let (text, own_slash) = (peek(input, 0), input.state.dialect.slash);
+    if vocabulary::is_digit(text) || (text == "." && vocabulary::is_digit(peek(input, 1))) {
+        return number(input, argument);
+    }
+    let bracket = Bracket::opened_by(text);
+    let starts = |text: &str| {
+        bracket.is_some()
+            || text == "|"
+            || vocabulary::is_latin(text)
+            || (is_word(text) && !vocabulary::is_slash(text, own_slash))
+    };
+    let first = expect(token_if(starts), "expected a number, a symbol or a bracket").parse_next(input)?;
+    let kind = match text {
+        _ if let Some(bracket) = bracket => {
+            nested(input, first.span, |input| bracketed(input, bracket, first))?
+        }
+        "|" | r"\lvert" => nested(input, first.span, |input| modulus(input, first))?,
+        CONJUGATE => NodeKind::Conjugate,
+        r"\sqrt" => root(input, first)?,
+        _ if FRACTIONS.contains(&text) => {
+            NodeKind::Fraction(Box::new([command_argument(input, first)?, command_argument(input, first)?]))
+        }
+        _ if vocabulary::is_accent(text) => {
+            Node::accented(first.text.clone(), command_argument(input, first)?)
+        }
+        _ => NodeKind::Symbol(Box::new(Symbol::new(first.text.clone()))),
+    };
+    Ok(node(input, first.span, kind))
+}
+
+fn command_argument(input: &mut Input, command: &Token) -> Parsed<Node> {
+    match peek(input, 0) {
+        // Braces count as a level themselves.
+        "{" => atom(input, true),
+        text if vocabulary::is_slash(text, input.state.dialect.slash) => nested(input, command.span, slash),
+        _ => nested(input, command.span, |input| atom(input, true)),
+    }
+}
+
+fn root(input: &mut Input, command: &Token) -> Parsed<NodeKind> {
+    let degree = opt(delimited(token("["), token_if(vocabulary::is_digit), token("]"))).parse_next(input)?;
+    if peek(input, 0) == "[" {
+        return Err(unexpected(input, "the degree of a root is one digit"));
+    }
+    let name: SmolStr =
+        degree.map_or(command.text.clone(), |degree| format_smolstr!(r"\sqrt[{}]", degree.text));
+    Ok(NodeKind::Function(name, Box::new(command_argument(input, command)?)))
+}
+
+fn number(input: &mut Input, one_digit: bool) -> Parsed<Node> {
+    let rest = input.input.peek_finish();
+    let digit = |at: usize| rest.get(at).is_some_and(is_glued_digit);
+    let continues = |at: &usize| !one_digit && (digit(*at) || (rest[*at].is(".") && digit(at + 1)));
+    let tokens = input.next_slice(1 + (1..rest.len()).take_while(continues).count());
+    let digits = if let [only] = tokens { only.text.clone() } else { spell(tokens).into() };
+    let number = node(input, tokens[0].span, NodeKind::Number(digits));
+    if tokens.iter().filter(|token| token.is(".")).count() > 1 {
+        return Err(fault(number.span, "this number has two decimal points", "remove one"));
+    }
+    Ok(number)
+}
+
+fn bracketed(input: &mut Input, bracket: Bracket, opening: &Token) -> Parsed<NodeKind> {
+    let in_bars = std::mem::replace(&mut input.state.in_bars, false);
+    let first = sum(input)?;
+    let is_commutator = matches!(bracket, Bracket::Square | Bracket::Curly) && peek(input, 0) == ",";
+    let kind =
+        match opt(preceded(token(if is_commutator { "," } else { r"\over" }), sum)).parse_next(input)? {
+            Some(second) if is_commutator => NodeKind::Commutator(bracket, Box::new([first, second])),
+            Some(second) => {
+                let fraction = node(input, first.span, NodeKind::Fraction(Box::new([first, second])));
+                if bracket == Bracket::Braces {
+                    fraction.kind
+                } else {
+                    NodeKind::Group(bracket, Box::new(fraction))
+                }
+            }
+            None => NodeKind::Group(bracket, Box::new(first)),
+        };
+    input.state.in_bars = in_bars;
+    let [_, close] = bracket.signs();
+    closing(input, opening, &[close]).map(|()| kind)
+}
+
+fn modulus(input: &mut Input, opening: &Token) -> Parsed<NodeKind> {
+    let in_bars = std::mem::replace(&mut input.state.in_bars, opening.is("|"));
+    let inner = sum(input)?;
+    input.state.in_bars = in_bars;
+    closing(input, opening, &["|", MODULUS[1]]).map(|()| NodeKind::Modulus(Box::new(inner)))
+}
+
+fn closing(input: &mut Input, opening: &Token, signs: &[&str]) -> Parsed<()> {
+    let (open, close) = (&opening.text, signs[0]);
+    match opt(token_if(|text| signs.contains(&text))).parse_next(input)? {
+        Some(_) => Ok(()),
+        None if input.is_empty() => {
+            Err(fault(opening.span, format!("this `{open}` is never closed"), format!("add `{close}`")))
+        }
+        None => Err(unexpected(input, &format!("expected `{close}` to close `{open}`"))),
+    }
+}
