@@ -3,20 +3,25 @@
 use super::evaluate::Evaluator;
 use super::failure::{Evaluated, refuse};
 use crate::algebra::{
-    Atom, Clifford, End, Factor, Key, Monomial, Number, Overflow, Poly, Term, Value, colour,
+    Atom, Clifford, End, Factor, Key, Monomial, Number, Overflow, Poly, Scheme, Term, Value, colour,
 };
 use crate::expr::{Expr, FieldKind};
 use crate::render::{Label, number_in};
 use crate::source::Span;
 
 /// The fields that are written with the label L or R wherever they occur.
-pub struct ChiralFields(Vec<bool>);
+pub struct ChiralFields {
+    fields: Vec<bool>,
+    /// Whether a projector can pass every γ, as it cannot in `bmhv`.
+    has_chiral_basis: bool,
+}
 
 impl ChiralFields {
     pub fn of(evaluator: &Evaluator, exprs: &[&Expr]) -> Self {
         let scope = &evaluator.scope;
-        let is_possible = scope.clifford == Clifford::Four
-            && &scope.conventions.gamma5 * &scope.conventions.gamma5 == Number::ONE;
+        let has_chiral_basis = scope.clifford == Clifford::Four || scope.setting.scheme == Some(Scheme::Ndr);
+        let is_possible =
+            has_chiral_basis && &scope.conventions.gamma5 * &scope.conventions.gamma5 == Number::ONE;
         let mut chiral = vec![is_possible; scope.setting.fields.len()];
         for expr in exprs.iter().filter(|_| !scope.setting.fields.is_empty()) {
             expr.walk(&mut |expr| match expr {
@@ -27,11 +32,14 @@ impl ChiralFields {
         }
         // The Dirac equation mixes the two chiralities of a wave function.
         let is_field = scope.setting.fields.iter().map(|field| field.kind == FieldKind::Field);
-        Self(chiral.into_iter().zip(is_field).map(|(chiral, is_field)| chiral && is_field).collect())
+        Self {
+            fields: chiral.into_iter().zip(is_field).map(|(chiral, is_field)| chiral && is_field).collect(),
+            has_chiral_basis,
+        }
     }
 
     fn has(&self, end: End) -> bool {
-        self.0.get(end.spinor / 2).is_some_and(|&chiral| chiral)
+        self.fields.get(end.spinor / 2).is_some_and(|&chiral| chiral)
     }
 
     /// The lines of a part that go to the chiral basis. With `all` that is each one, and the free
@@ -41,12 +49,12 @@ impl ChiralFields {
             None => all && poly.has_matrix(),
             Some(own) => all || self.has(own.barred) || self.has(own.field),
         };
-        (0..=key.pairing.len()).filter(is_chiral).collect()
+        (0..=key.pairing.len()).filter(|line| self.has_chiral_basis && is_chiral(line)).collect()
     }
 
     /// Moves each projector beside such a field into its label.
     fn absorb(&self, evaluator: &mut Evaluator, value: Value) -> Result<Value, Overflow> {
-        if !self.0.contains(&true) {
+        if !self.fields.contains(&true) {
             return Ok(value);
         }
         let scope = &mut evaluator.scope;
@@ -69,7 +77,8 @@ impl ChiralFields {
                     .filter(|(end, _)| self.has(**end))
                 {
                     let conjugated = (end.spinor % 2 == 1) != is_row;
-                    let is_opposite = conjugated ^ (is_row && basis.rank() != 1);
+                    let is_opposite = conjugated
+                        ^ (is_row && (basis.rank() + term.monomial.wedge(at + 1).len()).is_multiple_of(2));
                     let chirality = if is_opposite { projector.opposite() } else { projector };
                     let label =
                         scope.setting.fields[end.spinor / 2].label(Some(chirality), conjugated, is_row);
@@ -102,6 +111,14 @@ fn times(mut monomial: Monomial, factors: &[(Atom, i16)]) -> Result<Monomial, Ov
         .filter(|(_, power)| *power != 0)
         .try_for_each(|&(atom, power)| monomial.include(Factor { atom, power }))?;
     Ok(monomial)
+}
+
+/// e^{-x} for e^{x}, and the other way round, if the exponent is one term.
+fn inverse_exponential(label: &Label) -> Option<Label> {
+    let exponent = label.head.strip_prefix("e^{")?.strip_suffix('}').filter(|_| label.is_call)?;
+    let (sign, rest) = exponent.strip_prefix('-').map_or(("-", exponent), |rest| ("", rest));
+    let is_one_term = !rest.contains(['+', '-']) && !rest.contains(r"\pm") && !rest.contains(r"\mp");
+    is_one_term.then(|| Label::call(&format!("e^{{{sign}{rest}}}")))
 }
 
 pub fn present(evaluator: &mut Evaluator, mut value: Value, chiral: &ChiralFields) -> Evaluated<Value> {
@@ -146,6 +163,17 @@ pub fn present(evaluator: &mut Evaluator, mut value: Value, chiral: &ChiralField
             let raised = if monomial.power_of(Atom::SIGN) < 0 { 2 } else { 0 };
             Ok(Term { coefficient, monomial: times(monomial, &[(Atom::SIGN, raised)])? })
         })?;
+    }
+    for symbol in 0..evaluator.scope.names.symbols.len() {
+        let atom = Atom::derived_symbol(symbol);
+        let Some(label) = inverse_exponential(&evaluator.scope.names.symbols[symbol]) else { continue };
+        if value.monomials().any(|monomial| monomial.power_of(atom) < 0) {
+            let inverse = Atom::derived_symbol(number_in(&mut evaluator.scope.names.symbols, &label));
+            value = map_terms(value, evaluator, |Term { coefficient, monomial }| {
+                let below = -monomial.power_of(atom).min(0);
+                Ok(Term { coefficient, monomial: times(monomial, &[(atom, below), (inverse, below)])? })
+            })?;
+        }
     }
     if let (Some([c_f, c_a]), Some(Expr::Symbol(n))) = (setting.casimirs, &setting.colours) {
         let [n, c_f, c_a] = [*n, c_f, c_a].map(Atom::derived_symbol);

@@ -53,6 +53,13 @@ pub fn evaluator<'a>(
         .iter()
         .filter(|own| !is_vector(own))
         .try_for_each(|own| replace(&mut evaluator, own, conjugates))?;
+    // A function and its conjugate may turn out equal, and then the author's name is the one to keep.
+    let mut calls = Vec::new();
+    exprs
+        .iter()
+        .filter(|_| conjugates)
+        .for_each(|expr| expr.walk(&mut |own| calls.extend(matches!(own, Expr::Call(_)).then_some(own))));
+    calls.into_iter().try_for_each(|call| value_of(&mut evaluator, call).map(drop))?;
     Ok(evaluator)
 }
 

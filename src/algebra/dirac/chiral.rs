@@ -16,7 +16,7 @@ fn chiral_parts(basis: Basis) -> [(Basis, i32); 2] {
     }
 }
 
-/// Rewrites the matrices of `lines`.
+/// Rewrites the matrices of `lines`, in four dimensions or in `ndr`.
 pub fn to_chiral(mut poly: Poly, lines: &[usize], budget: &Budget) -> Result<Poly, Overflow> {
     let lines = lines.iter().copied();
     for line in lines.clone() {
@@ -24,6 +24,10 @@ pub fn to_chiral(mut poly: Poly, lines: &[usize], budget: &Budget) -> Result<Pol
         for term in &poly.terms {
             for (basis, sign) in chiral_parts(term.monomial.matrices.on(line)) {
                 let mut monomial = term.monomial.clone();
+                // An anticommuting γ₅ passes the Γ⁽ⁿ⁾ behind it, to become a projector on its right.
+                let passes_odd =
+                    monomial.matrices.on(line) == Basis::Pseudo && monomial.wedge(line).len() % 2 == 1;
+                let sign = if passes_odd { -sign } else { sign };
                 monomial.matrices = monomial.matrices.with(line, basis);
                 sum.add(term.coefficient.times(sign), monomial)?;
             }

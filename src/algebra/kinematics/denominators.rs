@@ -19,7 +19,11 @@ impl Kinematics {
             let cleared = self.substitute(cleared, budget)?;
             return Ok(multiply(&multiplier, &self.invert(cleared, budget)?, budget)?);
         }
-        let poly = self.shortest(poly, budget)?;
+        let mut poly = self.shortest(poly, budget)?;
+        // Mandelstam's variables come out as s − m², not as −(m² − s).
+        if !self.relations.is_empty() {
+            poly.terms.sort_by_key(|term| term.coefficient.looks_negative());
+        }
         let inverse = inverse_of_common_factor(&poly).ok_or(ScalarFault::DivisionByZero)?;
         let primitive = multiply(&poly, &inverse, budget)?;
         if let Some(unit) = primitive.as_number().and_then(Number::inverse) {

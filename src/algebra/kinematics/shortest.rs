@@ -8,9 +8,31 @@ use crate::algebra::{Budget, Factor, Monomial, Number, Poly};
 const MOST_TERMS: usize = 2_000;
 
 impl Kinematics {
+    /// Writes 1/√2 as √2/2 where that lets terms merge.
+    fn with_roots_above(&self, mut poly: Poly, budget: &Budget) -> Result<Poly, ScalarFault> {
+        for rule in &self.rules {
+            let Rule::Scalar(pivot @ Factor { power: 2.., .. }, value) = rule else { continue };
+            let [value] = &value.terms[..] else { continue };
+            let one =
+                Poly::term(value.coefficient.inverse().unwrap_or(Number::ONE), value.monomial.inverse());
+            let one = join(&one, &Poly::factor(*pivot))?;
+            let (below, above): (Vec<_>, Vec<_>) =
+                poly.terms.iter().cloned().partition(|term| term.monomial.power_of(pivot.atom) < 0);
+            let candidate = Poly::sum([above.into(), join(&below.into(), &one)?], budget)?;
+            if candidate.terms.len() < poly.terms.len() {
+                poly = candidate;
+            }
+        }
+        Ok(poly)
+    }
+
     /// The same sum, with the scalars beside each structure in as few terms as were found.
     pub fn shortest(&self, poly: Poly, budget: &Budget) -> Result<Poly, ScalarFault> {
-        if self.relations.is_empty() || poly.terms.len() > MOST_TERMS {
+        if !self.hides_zeros() || poly.terms.len() > MOST_TERMS {
+            return Ok(poly);
+        }
+        let poly = self.with_roots_above(poly, budget)?;
+        if self.relations.is_empty() {
             return Ok(poly);
         }
         let eliminate = |zero: &Poly, pivot: Factor| {
