@@ -122,60 +122,71 @@ impl Regions {
     }
 }
 
-/// The length of a marker that starts a list item or a definition for Pandoc only: `(a)`, `iv.`,
-/// `#.`, `(@name)`, `:` or `~`.
-fn pandoc_marker(line: &str) -> Option<usize> {
-    let marker = &line[..line.find([' ', '\t'])?];
-    let label = match marker.strip_prefix('(') {
-        _ if matches!(marker, ":" | "~") => return Some(1),
-        Some(rest) => rest.strip_suffix(')')?,
-        None => marker.strip_suffix(['.', ')']).filter(|label| label.parse::<u32>().is_err())?,
+/// Whether a line starts with `word` as a list item, a definition or an example does for Pandoc:
+/// `-`, `2.`, `(a)`, `iv.`, `#.`, `(@name)`, `:` or `~`.
+fn is_marker(word: &str, line: &str) -> bool {
+    let label = match word.strip_prefix('(') {
+        Some(rest) => rest.strip_suffix(')'),
+        None => word.strip_suffix(['.', ')']),
     };
-    let is_roman = |letters: &str| label.chars().all(|letter| letters.contains(letter));
-    let is_label = label.starts_with('@')
-        || label.parse::<u32>().is_ok()
-        || matches!(label.as_bytes(), [b'#' | b'a'..=b'z' | b'A'..=b'Z'])
-        || (!label.is_empty() && (is_roman("ivxlcdm") || is_roman("IVXLCDM")));
+    let Some(label) = label.filter(|label| !label.is_empty()) else {
+        return matches!(word, "-" | "+" | "*" | ":" | "~");
+    };
+    let is_of = |signs: &str| label.len() < 8 && label.chars().all(|sign| signs.contains(sign));
     // "B. Russell" is a name, unless two blanks follow.
-    let is_initial = matches!(marker.as_bytes(), [b'A'..=b'Z', b'.'])
-        && !line[2..].starts_with(['\t'])
-        && !line[2..].starts_with("  ");
-    (is_label && !is_initial).then_some(marker.len())
+    let is_initial = matches!(line.as_bytes(), [b'A'..=b'Z', b'.', b' ', next, ..] if *next != b' ');
+    label.starts_with('@')
+        || ["0123456789", "ivxlcdm", "IVXLCDM"].into_iter().any(is_of) && !is_initial
+        || matches!(label.as_bytes(), [b'#' | b'a'..=b'z' | b'A'..=b'Z']) && !is_initial
 }
 
-/// ASCII text in which each of Pandoc's own markers has become one of CommonMark, with the same
-/// indent for what belongs to its item. Every offset stays.
+/// A marker of CommonMark to write over the start of `line`, whose item goes on at the same
+/// indent. It counts from 1, since no other list may follow a line of text.
+fn common_marker(word: &str, line: &str, indent: &str) -> String {
+    let length = word.len();
+    if matches!(word, "-" | "+" | "*") {
+        return word.to_owned();
+    } else if length > 1 && !word.contains('@') {
+        return format!("{:0>1$}.", 1, length - 1);
+    }
+    // Definitions and examples go on at an indent of four, wherever their text starts.
+    let is_writable = line.bytes().take_while(|byte| !b"`\t\r\n".contains(byte)).count() > length.max(4);
+    match indent.trim_start_matches("> ").len() % 4 {
+        _ if !is_writable || line[1..].starts_with("   ") => format!("{:length$}", "-"),
+        0 => format!("01. {}", "x".repeat(length.max(4) - 3)),
+        _ => format!("- {}", "x".repeat(length.max(3) - 2)),
+    }
+}
+
+/// Whether an HTML tag starts the line, and Pandoc reads Markdown after it where CommonMark does not.
+fn is_open_html(line: &str) -> bool {
+    let is_closed = |rest: &str| {
+        ["!", "?", "pre", "script", "style", "textarea"].iter().any(|name| rest.starts_with(name))
+    };
+    line.strip_prefix('<').is_some_and(|rest| !is_closed(rest))
+}
+
+/// ASCII text with the same offsets, in which CommonMark finds the lists that Pandoc finds in `text`.
 fn with_common_lists(text: &str) -> String {
-    let mut common = String::with_capacity(text.len());
+    let (mut common, mut in_item) = (String::with_capacity(text.len()), false);
     for mut line in text.split_inclusive('\n') {
+        in_item &= !line.trim_matches([' ', '\t', '>', '\r', '\n']).is_empty();
         loop {
             let content = line.trim_start_matches([' ', '\t', '>']);
             let indent = &line[..line.len() - content.len()];
-            common.push_str(indent);
-            line = content;
-            let word = &line[..line.find([' ', '\t']).unwrap_or(0)];
-            let is_common = matches!(word, "-" | "+" | "*")
-                || word.strip_suffix(['.', ')']).is_some_and(|number| number.parse::<u32>().is_ok());
-            let marker = match pandoc_marker(line) {
-                _ if is_common => word.to_owned(),
-                // Definitions and examples go on at an indent of four, however long their marker is.
-                Some(length) if length == 1 || word.contains('@') => {
-                    let is_writable =
-                        line.bytes().take_while(|byte| !b"`\t\r\n".contains(byte)).count() > length.max(4);
-                    let is_in_place = length == 1
-                        && (indent.trim_start_matches("> ").len() % 4 != 0 || line[1..].starts_with("   "));
-                    if is_writable && !is_in_place {
-                        format!("01. {}", "x".repeat(length.max(4) - 3))
-                    } else {
-                        format!("{:length$}", "-")
-                    }
-                }
-                Some(length) if length < 10 => format!("{:0>1$}.", 1, length - 1),
-                _ => break,
+            let word = &content[..content.find([' ', '\t']).unwrap_or(0)];
+            let start = if is_marker(word, content) {
+                in_item = true;
+                common_marker(word, content, indent)
+            } else {
+                // For Pandoc, a heading does not end an item without a blank line.
+                let is_text =
+                    is_open_html(content) || (in_item && content.starts_with('#') && common.ends_with('\n'));
+                "x".repeat(usize::from(is_text))
             };
-            common.push_str(&marker);
-            line = &line[marker.len()..];
-            if marker.ends_with('x') {
+            common.extend([indent, &start]);
+            line = &content[start.len()..];
+            if start.is_empty() || start.ends_with('x') {
                 break;
             }
         }
