@@ -43,7 +43,7 @@ fn the_unprocessed_source_compiles_and_stays_true() {
 fn the_filter_ignores_the_package_and_copies_it() {
     let project = with_package(&[("a.tex", &article(PREAMBLE, BODY))]);
     project.shell("dirac-tex --strict a.tex --out-dir out; cd out; pdflatex -halt-on-error a.tex").ok();
-    assert_contains(&project.pdf_text("out/a.pdf"), "Text 2 + 3 = 5 and x (a + b), 14, end.");
+    assert_contains(&project.pdf_text("out/a.pdf"), "Text 2 + 3 = 5 and x (a + b), (14), end.");
     assert!(!project.read("out/a.log").contains("not simplified"));
 }
 

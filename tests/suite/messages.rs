@@ -48,3 +48,56 @@ fn json_gives_one_object_per_diagnostic() {
     assert!(unread["line"].is_null() && unread["message"].as_str().unwrap().starts_with("cannot read"));
     assert!(objects("odd.tex").len() == 1 && !stderr("json", "odd.tex").contains(['\u{9b}', '\x1b']));
 }
+
+/// Its index may be meant as a spatial one.
+const AMBIGUOUS: &str = r"\gamma^i\gamma_i";
+
+#[test]
+fn a_warning_comes_once_and_in_its_place_also_from_the_cache() {
+    let source = format!("\\diracsimplify<{AMBIGUOUS}>\n\\diracsimplify<2{AMBIGUOUS}>\n");
+    let project = Project::new(&[("a.tex", &source)]);
+    let run = || project.run(&["dirac-tex", "--stats", "--message-format", "short", "a.tex"]).ok();
+    let cold = run();
+    assert_eq!((cold.stdout.as_str(), cold.stderr.matches(": warning: ").count()), ("$4$\n$8$\n", 1));
+    assert!(cold.stderr.starts_with("a.tex:1:"), "{}", cold.stderr);
+    project.write("a.tex", format!("\n\n{source}"));
+    let moved =
+        cold.stderr.replace("a.tex:1:", "a.tex:3:").replace("computed=2 cached=0", "computed=0 cached=2");
+    assert_eq!(run().stderr, moved);
+    project.run(&["dirac-tex", "--strict", "a.tex"]).fails(1, ": error: ");
+    project.edit("a.tex", "<2", "[strict]<2");
+    let stderr = project.run(&["dirac-tex", "a.tex"]).fails(1, ": error: ").stderr;
+    assert!(
+        stderr.lines().any(|line| line.starts_with("a.tex:4:") && line.contains(": error: ")),
+        "{stderr}"
+    );
+}
+
+#[test]
+fn one_expression_and_the_calculator_warn_too() {
+    let project = Project::new(&[]);
+    for program in ["dirac-tex", "dirac"] {
+        let run = project.run(&[program, "-e", AMBIGUOUS]).ok();
+        assert_eq!((run.stdout.as_str(), run.stderr.matches(": warning: ").count()), ("4\n", 1));
+        project.run(&[program, "--strict", "-e", AMBIGUOUS]).fails(1, ": error: ");
+    }
+    let twice = format!("{AMBIGUOUS}\n{AMBIGUOUS}\n");
+    assert_eq!(project.pipe(&twice, &["dirac"]).ok().stderr.matches(": warning: ").count(), 1);
+    assert_eq!(
+        project.pipe(&twice, &["dirac", "--strict"]).fails(1, "").stderr.matches(": error: ").count(),
+        2
+    );
+}
+
+#[test]
+fn explain_covers_every_macro_whether_it_is_cached_or_fails() {
+    let project = Project::new(&[("a.tex", "\\diracsimplify<\\slashed{p}>\n\\diraccheck<\\slashed{q} = 0>")]);
+    let explained = || project.run(&["dirac-tex", "--explain", "a.tex"]).fails(1, "a.tex:2:13: error").stderr;
+    let cold = explained();
+    let (first, second) = cold.split_once("a.tex:2:1: note: how this macro is read").unwrap();
+    assert!(
+        first.starts_with("a.tex:1:1: note:") && first.contains("vector") && second.contains("vector"),
+        "{cold}"
+    );
+    assert_eq!(explained(), cold);
+}

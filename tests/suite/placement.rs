@@ -238,3 +238,20 @@ fn a_long_result_stays_within_texs_line_limit() {
         processed(&format!(r"$\diracsimplify<\Tr[{gammas}]>$ $\diracsimplify<\Tr[{gammas}\gamma^5]>$"));
     assert!(output.len() > 300_000 && output.lines().all(|line| line.len() < 190_000));
 }
+
+#[test]
+fn a_check_may_hold_several_equations_and_a_result_after_it_finds_its_column() {
+    let equations = r"1 &= 1 & 2 &= 2 \\[2pt] 3 &= 3 \quad\text{and}\quad 4 = 4";
+    let body = format!(
+        r"\begin{{align}}\diraccheck<{equations}> = \diracsimplify[line_terms=1]<a+b>\end{{align}}
+        So \diraccheck<5 &= 5 \\ 6 &= 6>."
+    );
+    let output = processed(&article("", &body));
+    for part in [
+        &format!(r"{equations} = a \nonumber \\ &\quad + b"),
+        r"$\begin{aligned}5 &= 5 \\ 6 &= 6\end{aligned}$",
+    ] {
+        assert_contains(&output, part);
+    }
+    assert_contains(&Project::new(&[]).typeset(output), "3=3 and 4=4=a +b (2)");
+}
