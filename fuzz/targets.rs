@@ -11,8 +11,19 @@ static TARGET: LazyLock<String> = LazyLock::new(|| std::env::var("TARGET").expec
 fn expression(text: &str) {
     let (options, expression) = text.split_once('\n').unwrap_or(("", text));
     let Ok(output) = filter(&format!(r"$\diracsimplify[{options}]<{expression}>$"), &Options::new()) else { return };
-    let is_plain = !text.contains(['%', '>', '$', '\n', '\r']) && !output.contains('.');
-    if is_plain && let Err(error) = filter(&format!(r"\diraccheck<{expression}={}>", output.trim_matches('$')), &Options::new()) {
+    let is_plain = ![options, expression].concat().contains(['%', '>', '$', '\n', '\r']) && !output.contains('.');
+    if is_plain && let Err(error) = filter(&format!(r"\diraccheck[{options}]<{expression}={}>", output.trim_matches('$')), &Options::new()) {
+        assert!(!error.faults()[0].message().contains("is false"), "{error}");
+    }
+}
+
+/// An expression never differs from itself, and any equation gets a verdict or a refusal.
+fn check(text: &str) {
+    let (options, equation) = text.split_once('\n').unwrap_or(("", text));
+    let _ = filter(&format!(r"\diraccheck[{options}]<{equation}>"), &Options::new());
+    if !text.contains(['%', '>', '=', '(', ')'])
+        && let Err(error) = filter(&format!(r"\diraccheck[{options}]<({equation})=({equation})>"), &Options::new())
+    {
         assert!(!error.faults()[0].message().contains("is false"), "{error}");
     }
 }
@@ -33,6 +44,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let text = String::from_utf8_lossy(bytes);
     match TARGET.as_str() {
         "expression" => expression(&text),
+        "check" => check(&text),
         "expander" => expander(&text),
         "latex" => scanner(&text, filter),
         "markdown" => scanner(&text, filter_markdown),

@@ -103,10 +103,11 @@ impl FromStr for GammaPolynomial {
         let lone = Lone::expression(latex.as_bytes(), Command::Simplify, Options::default());
         lone.request.check_syntax().map_err(|fault| Error::placed(lone.locate(fault)))?;
         // A comment at the end must not swallow what is appended.
-        Ok(Self {
-            latex: format!("{latex}{}", if latex.contains('%') { "\n" } else { "" }),
-            is_product: false,
-        })
+        let ended = format!("{latex}{}", if latex.contains('%') { "\n" } else { "" });
+        let parsed = Self { latex: ended, is_product: false };
+        // An "h.c." must not reach the terms that this is added to.
+        let has_conjugate = latex.to_lowercase().replace([' ', '\\', ','], "").contains(".c");
+        Ok(if has_conjugate { Self { latex: parsed.into_factor(), is_product: true } } else { parsed })
     }
 }
 

@@ -1,8 +1,8 @@
 //! Expression text and options in, a typeset result or a verdict out.
 
-mod check;
 mod dummies;
 mod explain;
+mod judge;
 mod open;
 mod request;
 mod stack;

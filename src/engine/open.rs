@@ -6,6 +6,7 @@ use crate::algebra::{HeadKind, Slot, SlotKind};
 use crate::compute::Mismatch;
 use crate::expr::{Expr, FieldKind, Problem};
 use crate::render::Label;
+use crate::resolve::{Kind, Resolution};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Name {
@@ -90,16 +91,22 @@ fn is_vector(expr: &Expr) -> bool {
     }
 }
 
-/// The names, in LaTeX, whose values might make `sides` equal. Functions count too if there are
+/// The names whose values might make `sides` equal. Functions count too if there are
 /// several, since the algebra does not know all their relations.
 pub fn open_names(
-    problem: &Problem,
+    resolution: &Resolution,
     sides: [&Expr; 2],
     mismatch: &Mismatch,
     has_condition: bool,
-) -> Vec<String> {
-    let ([left, right], settled, labels) =
-        (sides.map(|side| names(problem, [side])), settled(problem), &problem.names);
+) -> Vec<Label> {
+    let (problem, labels) = (&resolution.problem, &resolution.problem.names);
+    let ([left, right], mut settled) = (sides.map(|side| names(problem, [side])), settled(problem));
+    let numbers = resolution.table.entries().iter().filter(|entry| entry.kind == Kind::Number);
+    settled.extend(
+        numbers
+            .filter_map(|entry| labels.symbols.iter().position(|label| *label == entry.label))
+            .map(Name::Symbol),
+    );
     let mut open: BTreeSet<Name> =
         left.symmetric_difference(&right).filter(|name| !settled.contains(name)).copied().collect();
     let is_function = |name: &&Name| matches!(name, Name::Symbol(number) if labels.symbols[*number].is_call);
@@ -130,5 +137,5 @@ pub fn open_names(
         Name::Field(number) => &problem.setting.fields[number].labels[0],
         Name::Tensor(number) => &labels.tensors[number],
     };
-    open.iter().map(|name| label(name).latex()).collect()
+    open.iter().map(|name| label(name).clone()).collect()
 }

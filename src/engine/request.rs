@@ -6,8 +6,9 @@ use std::sync::Arc;
 use sha2::{Digest, Sha256};
 
 use super::explain::explain;
+use super::judge::judge;
 use super::stack::with_enough_stack;
-use super::verdict::{Judgement, Verdict, judge};
+use super::verdict::{Judgement, Verdict};
 use crate::algebra::Number;
 use crate::compute::{self, Goal, Reduced};
 use crate::diagnostic::{Diagnostic, Outcome};

@@ -1,29 +1,12 @@
-//! Judges equations: proved, false, or resting on something that the author left open.
+//! What a check finds, and how that is put in words.
 
-use super::dummies::Dummies;
-use super::open::open_names;
-use super::stack::with_enough_stack;
-use crate::compute::{Mismatch, Slip, compare};
-use crate::diagnostic::{Diagnostic, Outcome};
-use crate::expr::{Expr, Problem};
-use crate::limits;
-use crate::options::Options;
-use crate::render::Names;
-use crate::resolve::{Assumption, Command, Doubt, Equation, Refusal, Resolution, SymbolTable, resolve};
-use crate::rope::Rope;
+use crate::compute::Slip;
+use crate::diagnostic::Diagnostic;
+use crate::resolve::{Assumption, Doubt};
 use crate::source::Span;
-use crate::syntax::{Node, Parting, Token, lex, parse_statements};
-
-/// How many terms of a difference are shown.
-const SHOWN_TERMS: usize = 12;
-/// A longer difference took long to find, so fewer assumptions are tried on it.
-const SHORT_DIFFERENCE: usize = 500;
-/// How many open questions one trial may answer.
-const COMBINED: usize = 3;
 
 pub struct Judgement {
     pub verdict: Verdict,
-    pub table: SymbolTable,
     /// What the author is told even of a proof.
     pub warnings: Vec<Doubt>,
 }
@@ -53,7 +36,7 @@ pub struct Failure {
 
 /// Why a failure is not called false.
 pub enum Ground {
-    /// The two sides are equal once [`Options::assume`] has been given each of these.
+    /// The two sides are equal once `Options::assume` has been given each of these.
     HoldsUnder(Vec<Assumption>),
     /// A reading that the author may not have meant.
     Doubt(Doubt),
@@ -61,197 +44,75 @@ pub enum Ground {
     OpenValues(Vec<String>),
 }
 
-/// `tokens` hold one equation or several. They and the lists in `options` have no macro of the
-/// author's left. [`Refusal::cause`] tells mismatched indices from what cannot be read or computed.
-pub fn judge(tokens: &[Token], options: &Options) -> Result<Judgement, Refusal> {
-    with_enough_stack(tokens, options, || {
-        let reading = |parting| Reading { tokens, options, parting };
-        let statements = parse_statements(tokens, &options.dialect(), Parting::Likelier)?;
-        let likelier = reading(Parting::Likelier).judge(statements.equations);
-        let is_proved = |judgement: &Judgement| matches!(judgement.verdict, Verdict::Proved { .. });
-        let Some(span) = statements.doubt.filter(|_| !likelier.as_ref().is_ok_and(is_proved)) else {
-            return likelier;
+impl Verdict {
+    pub fn failure(&self) -> Option<&Failure> {
+        match self {
+            Self::Proved { .. } => None,
+            Self::False(failure) | Self::NotProved(failure, _) => Some(failure),
+        }
+    }
+
+    pub(super) fn doubted(self, doubt: Doubt) -> Self {
+        match self {
+            Self::False(failure) => Self::NotProved(failure, Ground::Doubt(doubt)),
+            other => other,
+        }
+    }
+
+    /// `None` for a proof.
+    pub fn diagnostic(&self) -> Option<Diagnostic> {
+        let (failure, ground) = match self {
+            Self::Proved { .. } => return None,
+            Self::False(failure) => (failure, None),
+            Self::NotProved(failure, ground) => (failure, Some(ground)),
         };
-        let hint = r"end an equation with a comma, and continue a product with \times";
-        let doubt = Doubt::warning("rows", span, "cannot tell whether a new equation starts here", hint);
-        let other = parse_statements(tokens, &options.dialect(), Parting::Other);
-        match (
-            likelier,
-            other.map_err(Refusal::from).and_then(|other| reading(Parting::Other).judge(other.equations)),
-        ) {
-            (_, Ok(mut other)) if is_proved(&other) => {
-                other.warnings.push(Doubt {
-                    message: format!("{}; the check holds on one reading only", doubt.message),
-                    ..doubt
-                });
-                Ok(other)
+        let (remark, hint) = match ground {
+            None => (String::new(), "correct it, or state what it assumes in the option `where`".to_owned()),
+            Some(Ground::HoldsUnder(assumptions)) => {
+                let settings = assumptions.iter().map(Assumption::to_string).collect::<Vec<_>>().join(", ");
+                let lead = if assumptions[0].key == "epsilon0123" { "the other sign of ε, " } else { "" };
+                (
+                    format!("; it holds with {lead}{settings}"),
+                    format!(r"if that is what you mean, add {settings} to the options or to \diracset"),
+                )
             }
-            (Ok(Judgement { verdict: Verdict::False(failure), table, warnings }), Ok(_)) => {
-                Ok(Judgement { verdict: Verdict::NotProved(failure, Ground::Doubt(doubt)), table, warnings })
+            Some(Ground::Doubt(doubt)) => (format!("; {}", doubt.message), doubt.hint.clone()),
+            Some(Ground::OpenValues(names)) => {
+                let shown: Vec<String> = names.iter().take(6).map(|name| format!("`{name}`")).collect();
+                let more = if names.len() > shown.len() { " and more" } else { "" };
+                let hint = "correct it, or state what it assumes in the option `where` or `define`";
+                (format!("; it may rest on the value of {}{more}", shown.join(", ")), hint.to_owned())
             }
-            (Err(_), Ok(other)) => Ok(other),
-            (likelier, _) => likelier,
+        };
+        let verdict = if ground.is_some() { "not proved" } else { "false" };
+        Some(Diagnostic::error(
+            failure.span,
+            format!("this equation is {verdict}: {}{remark}", failure.describe()),
+            hint,
+        ))
+    }
+}
+
+impl Failure {
+    /// The difference and the likely slip.
+    pub fn describe(&self) -> String {
+        let Self { side: left, difference, further_terms, .. } = self;
+        let right = left + 1;
+        let mut text = format!("side {left} minus side {right} is `{difference}`");
+        if *further_terms > 0 {
+            text += &format!(" and {further_terms} more terms");
         }
-    })
-}
-
-/// An equation by its number, and the left one of two sides, from 0.
-type Step = (usize, usize);
-
-fn sides(resolution: &Resolution, (equation, side): Step) -> [&Expr; 2] {
-    [0, 1].map(|offset| &resolution.equations[equation].sides[side + offset])
-}
-
-fn steps(resolution: &Resolution) -> Vec<Step> {
-    let of_equation =
-        |(at, equation): (usize, &Equation)| (1..equation.sides.len()).map(move |side| (at, side - 1));
-    resolution.equations.iter().enumerate().flat_map(of_equation).collect()
-}
-
-fn holds(problem: &Problem, sides: [&Expr; 2], options: &Options) -> bool {
-    compare(problem, sides, options).is_ok_and(|mismatch| mismatch.is_none())
-}
-
-fn with_other_epsilon(problem: &Problem) -> Problem {
-    let mut other = problem.clone();
-    let setting = &mut other.setting;
-    setting.epsilon0123 = Some(-setting.epsilon0123.unwrap_or(setting.signature.default_epsilon()));
-    other
-}
-
-/// Whether the sign of ε can matter to the equality of two sides.
-fn epsilon_matters(sides: [&Expr; 2]) -> bool {
-    let parities: Vec<Option<bool>> =
-        sides.iter().filter(|side| !side.is_zero()).map(|side| side.is_odd_in_epsilon()).collect();
-    parities.iter().any(|parity| parity.is_none() || *parity != parities[0])
-}
-
-struct Reading<'a> {
-    tokens: &'a [Token],
-    options: &'a Options,
-    parting: Parting,
-}
-
-impl Reading<'_> {
-    fn judge(&self, equations: Vec<Vec<Node>>) -> Result<Judgement, Refusal> {
-        if let Some(lone) = equations.iter().find(|sides| sides.len() < 2) {
-            let hint = "write both sides, with `=` between them";
-            return Err(Diagnostic::error(lone[0].span, r"\diraccheck needs an equation", hint).into());
-        }
-        let mut resolution = resolve(equations, Command::Check, self.options, Names::default())?;
-        let mut warnings: Vec<Doubt> =
-            resolution.table.doubts().iter().filter(|doubt| doubt.warns).cloned().collect();
-        let all = steps(&resolution);
-        for &step in &all {
-            resolution.equations[step.0].set_heights(&mut resolution.problem);
-            if let Some(mismatch) = compare(&resolution.problem, sides(&resolution, step), self.options)? {
-                let verdict = self.failed(&resolution, step, mismatch)?;
-                return Ok(Judgement { verdict, table: resolution.table, warnings });
+        match &self.slip {
+            Some(Slip::Factor(factor)) => text += &format!("; side {left} is `{factor}` times side {right}"),
+            Some(Slip::Sign { side, term, in_bracket }) => {
+                let place = if *in_bracket { "in a bracket on" } else { "of" };
+                text += &format!("; only the sign of term {term} {place} side {} differs", left + side);
             }
+            None => {}
         }
-        if let Some((doubt, other)) = resolution.table.conditional_doubt()
-            && let Some((options, other)) = self.assuming(std::slice::from_ref(other))
-            && !all.iter().all(|&step| holds(&other.problem, sides(&other, step), &options))
-        {
-            warnings.push(doubt.clone());
+        if let Some(sign) = self.other_epsilon {
+            text += &format!("; it holds with the other sign of ε, epsilon0123={sign:+}");
         }
-        let mut sensitive =
-            all.iter().map(|&step| sides(&resolution, step)).filter(|&sides| epsilon_matters(sides));
-        let depends_on_epsilon = self.options.epsilon0123.is_none()
-            && sensitive.any(|sides| !holds(&with_other_epsilon(&resolution.problem), sides, self.options));
-        Ok(Judgement { verdict: Verdict::Proved { depends_on_epsilon }, table: resolution.table, warnings })
+        text
     }
-
-    /// The same equations, read under further options.
-    fn assuming(&self, assumptions: &[Assumption]) -> Option<(Options, Resolution)> {
-        let mut options = self.options.clone();
-        assumptions.iter().try_for_each(|Assumption { key, value }| options.assume(key, value)).ok()?;
-        let equations = parse_statements(self.tokens, &options.dialect(), self.parting).ok()?.equations;
-        let resolution = resolve(equations, Command::Check, &options, Names::default()).ok()?;
-        Some((options, resolution))
-    }
-
-    /// A mass that makes both sides vanish explains nothing, unless the Dirac equation does that.
-    fn holds_under(&self, assumptions: &[Assumption], step: Step) -> bool {
-        let Some((options, resolution)) = self.assuming(assumptions) else { return false };
-        let (problem, sides) = (&resolution.problem, sides(&resolution, step));
-        let is_empty = || {
-            assumptions.iter().any(|assumption| assumption.key == "masses")
-                && problem.setting.fields.is_empty()
-                && problem.setting.polarisations.is_empty()
-                && !sides.iter().any(|side| side.is_zero())
-                && holds(problem, [sides[0], &Expr::integer(0)], &options)
-        };
-        holds(problem, sides, &options) && !is_empty()
-    }
-
-    fn failed(&self, resolution: &Resolution, step: Step, mismatch: Mismatch) -> Outcome<Verdict> {
-        let (problem, sides, table) = (&resolution.problem, sides(resolution, step), &resolution.table);
-        let most = if mismatch.difference.term_count() <= SHORT_DIFFERENCE {
-            limits::TRIALS
-        } else {
-            limits::TRIALS / 16
-        };
-        let found =
-            combinations(table, most).into_iter().find(|assumptions| self.holds_under(assumptions, step));
-        let condition =
-            mismatch.condition(self.options).map(|condition| vec![Assumption::new("where", condition)]);
-        let open = open_names(problem, sides, &mismatch, condition.is_some());
-        let is_only_masses = |found: &[Assumption]| {
-            matches!(found, [only] if only.key == "masses") && problem.setting.fields.is_empty()
-        };
-        let doubt = table.doubts().iter().min_by_key(|doubt| !doubt.warns);
-        let ground = match (found, doubt, condition) {
-            (Some(found), _, Some(condition)) if is_only_masses(&found) => {
-                Some(Ground::HoldsUnder(condition))
-            }
-            (Some(found), ..) => Some(Ground::HoldsUnder(found)),
-            (None, Some(doubt), _) if doubt.warns || open.is_empty() => Some(Ground::Doubt(doubt.clone())),
-            _ if open.is_empty() => None,
-            (.., Some(condition)) => Some(Ground::HoldsUnder(condition)),
-            _ => Some(Ground::OpenValues(open)),
-        };
-        let flips =
-            |_: &i32| epsilon_matters(sides) && holds(&with_other_epsilon(problem), sides, self.options);
-        let trees = &resolution.equations[step.0].trees;
-        let slip = mismatch.slip(problem, sides, self.options);
-        let (difference, further_terms) = shown(mismatch, problem, self.options)?;
-        let failure = Failure {
-            span: trees[step.1].span.to(trees[step.1 + 1].span),
-            side: step.1 + 1,
-            difference,
-            further_terms,
-            slip,
-            other_epsilon: self.options.epsilon0123.filter(flips).map(|sign| -sign),
-        };
-        Ok(match ground {
-            Some(ground) => Verdict::NotProved(failure, ground),
-            None => Verdict::False(failure),
-        })
-    }
-}
-
-/// Up to `most` ways to answer some of the table's questions: single answers first, and among
-/// combinations those of the likeliest answers.
-fn combinations(table: &SymbolTable, most: usize) -> Vec<Vec<Assumption>> {
-    // Each with how many answers it has, and how unlikely they are.
-    let mut found: Vec<(usize, usize, Vec<Assumption>)> = vec![(0, 0, Vec::new())];
-    for question in table.questions() {
-        for (count, rank, earlier) in found.clone().into_iter().filter(|(count, ..)| *count < COMBINED) {
-            let answers = question.answers.iter().enumerate();
-            found.extend(answers.map(|(at, answer)| (count + 1, rank + at, [&earlier[..], answer].concat())));
-        }
-        found.sort_by_key(|&(count, rank, _)| (count, rank));
-        found.truncate(most + 1);
-    }
-    found.into_iter().skip(1).map(|(.., assumptions)| assumptions).collect()
-}
-
-fn shown(mismatch: Mismatch, problem: &Problem, options: &Options) -> Outcome<(String, usize)> {
-    let typeset = mismatch.difference.typeset(options)?;
-    let (terms, mut text) = (0..typeset.breaks.len().min(SHOWN_TERMS), Rope::default());
-    let mut dummies = Dummies::new(&options.dummy);
-    problem.names.indices.iter().for_each(|(name, _)| dummies.avoid(&lex(name.as_bytes(), Span::NOWHERE)));
-    typeset.write_terms(terms.clone(), false, &dummies.take(typeset.dummies.len()), &mut text);
-    Ok((text.to_text(), typeset.breaks.len() - terms.len()))
 }

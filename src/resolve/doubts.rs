@@ -51,6 +51,7 @@ impl Search<'_> {
                 self.denominators(factors);
             }
             NodeKind::Commutator(_, pair) => self.commutator(pair),
+            NodeKind::Fraction(pair) => self.derivative(pair, node.span),
             NodeKind::Scripted(base, scripts) if scripts.iter().any(|script| script.exponent().is_some()) => {
                 if let NodeKind::Sum(terms) = &base.unbracketed().kind
                     && self.survey.nature(base) == Nature::Open
@@ -201,6 +202,20 @@ impl Search<'_> {
                 let hint = r"write \frac{…}{…}, with the factor inside or after it";
                 self.table.doubt(Doubt::warning("/", left.node.span.to(right.node.span), message, hint));
             }
+        }
+    }
+
+    /// `\frac{d}{dx}`, whose d would cancel.
+    fn derivative(&mut self, pair: &[Node; 2], span: Span) {
+        let is_differential = |node: &Node| {
+            self.survey
+                .name(node)
+                .is_some_and(|label| Role::Differential.fits(&label.head) && label.tag().is_empty())
+        };
+        let starts = |node: &Node| matches!(&node.unbracketed().kind, NodeKind::Product(factors) if is_differential(&factors[0].node) && factors[1].node.symbol().is_some());
+        if starts(&pair[1]) && (starts(&pair[0]) || is_differential(pair[0].unbracketed())) {
+            let message = "this is read as a fraction in which `d` cancels, but may be a derivative";
+            self.table.doubt(Doubt::warning("d/d", span, message, "keep a derivative outside the macro"));
         }
     }
 

@@ -30,6 +30,12 @@ pub enum Role {
     Coupling,
     /// A complex vector; with a momentum on shell, its polarisation.
     Polarisation,
+    /// A complex vector.
+    Charged,
+    /// After a momentum in an exponent, a point of space-time.
+    Position,
+    /// On both sides of a fraction bar, may make a derivative.
+    Differential,
     /// A vector that may have an argument.
     VectorFunction,
     /// More likely a vector than a scalar.
@@ -171,6 +177,9 @@ static LETTERS: &[(&[&str], May)] = &[
     (&["g", "C", "G", "V", "y"], Be(Role::Coupling)),
     (&[r"\epsilon", r"\varepsilon"], Be(Role::Polarisation)),
     (&[r"\epsilon", r"\varepsilon", "e", "A"], Be(Role::VectorFunction)),
+    (&["W"], Be(Role::Charged)),
+    (&["x", "y", "z"], Be(Role::Position)),
+    (&["d"], Be(Role::Differential)),
     (&["p", "k", "q", "l", r"\ell", "P", "K", "Q"], Be(Role::Momentum)),
     (&["s", "t", "u", "m", "M"], Be(Role::Invariant)),
     (&["f", "F", "S", r"\Gamma", r"\Pi", r"\Sigma", r"\Delta", r"\theta", r"\Theta", r"\delta", r"\Phi", r"\zeta"], Be(Role::Function)),

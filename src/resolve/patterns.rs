@@ -135,18 +135,27 @@ impl Definition {
             let hint = r"write define={\beta=\gamma^0, S^{\mu\nu}=\frac14[\gamma^\mu,\gamma^\nu]}";
             return Err(refusal(span, "a definition has one symbol, then `=`, then its meaning", hint));
         };
-        // A letter is an index if the right side has it as one.
+        // A letter that could be a label is an index if the right side has it as one.
         let is_index = |item: &Item| {
             let has = |scripts: &[Script]| items(scripts).any(|(_, other)| other.text == item.text);
-            is_index_name(item, false)
-                && !Role::Mass.fits(&symbol.head)
-                && body.any(&mut |node| match &node.kind {
-                    NodeKind::Symbol(other) => {
-                        !Role::Mass.fits(&other.head) && has(&other.scripts) && is_tensor_like(other, item)
-                    }
-                    NodeKind::Scripted(_, scripts) => has(scripts),
-                    _ => false,
-                })
+            let is_upper =
+                symbol.items().any(|(height, own)| height == Height::Upper && own.text == item.text);
+            let is_sure = vocabulary::is_greek(&item.base)
+                && (is_upper
+                    || vocabulary::index_count(&symbol.head)
+                        .is_some_and(|count| symbol.items().count() == count));
+            is_sure
+                || is_index_name(item, false)
+                    && !Role::Mass.fits(&symbol.head)
+                    && body.any(&mut |node| match &node.kind {
+                        NodeKind::Symbol(other) => {
+                            !Role::Mass.fits(&other.head)
+                                && has(&other.scripts)
+                                && is_tensor_like(other, item)
+                        }
+                        NodeKind::Scripted(_, scripts) => has(scripts),
+                        _ => false,
+                    })
         };
         let parameters: Vec<Index> = symbol
             .items()

@@ -68,7 +68,10 @@ pub fn ask_all(lowering: &mut Lowering, sides: &[&Expr], own: usize, command: Co
             singles.chain([complex.join(", ")]).map(|list| vec![Assumption::new("real", list)]).collect(),
         );
     }
-    masses(lowering, &entries);
+    // Spinors that are said to anticommute are no wave functions.
+    if options.anticommuting != Some(true) || lowering.off_shell.is_empty() {
+        masses(lowering, &entries);
+    }
 }
 
 fn spatial_indices(lowering: &mut Lowering, entries: &[Entry], command: Command) {

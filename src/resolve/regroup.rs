@@ -8,8 +8,9 @@ use super::letters::{Role, is_wave_letter};
 use super::scripts::{has_marks, items, label_of, split_off_marks, whole_label};
 use super::table::Doubt;
 use crate::render::Label;
+use crate::source::Span;
 use crate::syntax::{
-    Bracket, Factor, Height, Node, NodeKind, Operator, Script, Symbol, split_off_power, vocabulary,
+    Bracket, Factor, Height, Mark, Node, NodeKind, Operator, Script, Symbol, split_off_power, vocabulary,
 };
 
 /// What the whole expression says about its brackets and superscripts.
@@ -20,6 +21,8 @@ pub struct Regrouping<'a> {
     barred: HashSet<SmolStr>,
     /// Symbols that occur with no bracket after them, and so are no functions.
     bare: HashSet<Label>,
+    /// Letters that are slashed or have a Greek index.
+    vectors: HashSet<SmolStr>,
     /// Letters that are surely indices or labels.
     indices: HashSet<SmolStr>,
     pub doubts: Vec<Doubt>,
@@ -66,7 +69,11 @@ fn may_be_raised(node: &Node) -> bool {
 
 /// Whether [`Regrouping`] could change anything.
 pub fn is_needed(tree: &Node) -> bool {
-    tree.any(&mut |node| node.symbol().is_some_and(|symbol| symbol.bracket.is_some()) || may_be_raised(node))
+    tree.any(&mut |node| {
+        node.symbol().is_some_and(|symbol| symbol.bracket.is_some())
+            || may_be_raised(node)
+            || matches!(node.kind, NodeKind::Raised(_) | NodeKind::Function(..))
+    })
 }
 
 /// The symbol that a bracket after `node` would follow.
@@ -188,7 +195,13 @@ impl<'a> Regrouping<'a> {
     }
 
     fn note(&mut self, node: &Node) {
+        if let NodeKind::Slash(_, inner) = &node.kind {
+            self.vectors.extend(inner.symbol().map(|symbol| symbol.head.clone()));
+        }
         let Some(symbol) = node.symbol() else { return };
+        if symbol.items().any(|(_, item)| vocabulary::is_greek(&item.base)) {
+            self.vectors.insert(symbol.head.clone());
+        }
         if symbol.is_barred() {
             self.barred.insert(symbol.head.clone());
         }
@@ -205,6 +218,11 @@ impl<'a> Regrouping<'a> {
     }
 
     fn visit(&mut self, node: &mut Node, under_slash: bool) {
+        match &mut node.kind {
+            NodeKind::Raised(pair) => self.dot_plane_waves(&mut pair[1]),
+            NodeKind::Function(name, exponent) if name == r"\exp" => self.dot_plane_waves(exponent),
+            _ => {}
+        }
         let inside = under_slash || matches!(node.kind, NodeKind::Slash(..));
         if let NodeKind::Product(factors) = &mut node.kind {
             self.take_arguments(factors, under_slash);
@@ -223,6 +241,41 @@ impl<'a> Regrouping<'a> {
             NodeKind::Slash(token, inner) => NodeKind::Slash(token, Box::new(inner.without_braces())),
             other => other,
         };
+    }
+
+    /// Gives `e^{ipx}` and `e^{ip(x-y)}` their dots, if `p` is a vector.
+    fn dot_plane_waves(&self, exponent: &mut Node) {
+        let is_all = |node: &Node, test: &dyn Fn(&str) -> bool| {
+            node.any(&mut |node| node.symbol().is_some())
+                && !node.any(&mut |node| {
+                    node.symbol().is_some_and(|symbol| {
+                        !test(&symbol.head)
+                            || !symbol.items().all(|(height, item)| {
+                                item.text == "'"
+                                    || (height == Height::Lower
+                                        && vocabulary::is_digit(&item.text)
+                                        && item.text != "0")
+                            })
+                    })
+                })
+        };
+        match &mut exponent.kind {
+            NodeKind::Group(..) | NodeKind::Sum(_) => {
+                exponent.for_children_mut(|child| self.dot_plane_waves(child))
+            }
+            NodeKind::Product(factors) => {
+                if let [.., momentum, position] = &mut factors[..]
+                    && position.operator == Operator::Adjacent
+                    && is_all(&momentum.node, &|letter| {
+                        Role::Momentum.fits(letter) && self.vectors.contains(letter)
+                    })
+                    && is_all(&position.node, &|letter| Role::Position.fits(letter))
+                {
+                    position.operator = Operator::Dot;
+                }
+            }
+            _ => {}
+        }
     }
 
     /// Makes a power of `\mu^\epsilon`, `(2\pi)^d` or `e^x`.
@@ -260,9 +313,7 @@ impl<'a> Regrouping<'a> {
                 }
                 symbol.argument = Some(text);
                 let (rest, marks) = split_off_marks(bracket.scripts);
-                if is_slashed
-                    && (!rest.is_empty() || marks.iter().any(|&mark| mark != crate::syntax::Mark::Star))
-                {
+                if is_slashed && (!rest.is_empty() || marks.iter().any(|&mark| mark != Mark::Star)) {
                     let slash = Node { kind: std::mem::replace(&mut last.kind, NodeKind::Conjugate), span };
                     last.kind = NodeKind::Scripted(Box::new(slash), bracket.scripts.to_vec());
                 } else {
@@ -321,13 +372,7 @@ impl<'a> Regrouping<'a> {
     }
 
     /// For a bracket that is read as a factor, though it may be an argument.
-    fn doubt(
-        &self,
-        symbol: &Symbol,
-        text: &str,
-        bracket: &Candidate,
-        span: crate::source::Span,
-    ) -> Option<Doubt> {
+    fn doubt(&self, symbol: &Symbol, text: &str, bracket: &Candidate, span: Span) -> Option<Doubt> {
         let (head, name) = (symbol.head.as_str(), name(symbol));
         let is_clear = bracket.has_algebra()
             || bracket.has_index()

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 use smol_str::SmolStr;
 
-use super::refusal::{Resolved, refusal};
+use super::refusal::{Refusal, Resolved, refusal};
 use crate::limits;
 use crate::render::Label;
 use crate::source::Span;
@@ -135,7 +135,9 @@ pub fn split_off_marks(scripts: &[Script]) -> (Vec<Script>, Marks) {
 pub fn exponent(scripts: &[Script]) -> Resolved<Option<i32>> {
     let Some(first) = scripts.first() else { return Ok(None) };
     let span = first.items[0].span.to(items(scripts).last().map_or(Span::NOWHERE, |(_, item)| item.span));
-    let Some(digits) = first.exponent().filter(|_| scripts.len() == 1) else {
+    let Some(digits) =
+        first.exponent().filter(|digits| scripts.len() == 1 && (digits == "0" || !digits.starts_with('0')))
+    else {
         let hint = "a power is one whole number; put brackets around a power of a power";
         return Err(refusal(span, "cannot read this script", hint));
     };
@@ -206,7 +208,7 @@ fn is_reversed(scripts: &[Script]) -> Resolved<bool> {
     }
 }
 
-pub fn not_an_index(text: &str, head: &str, span: Span) -> super::refusal::Refusal {
+pub fn not_an_index(text: &str, head: &str, span: Span) -> Refusal {
     let hint = "an index is a lower-case Greek or Latin letter, or the digit of a component";
     refusal(span, format!("cannot read `{text}` as an index of `{head}`"), hint)
 }

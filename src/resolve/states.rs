@@ -70,11 +70,26 @@ pub fn state(label: &Label) -> Option<State> {
     Some(state)
 }
 
+/// What a word such as `\mathrm{L}` spells.
+fn without_font(text: &str) -> &str {
+    text.trim_end_matches('}').rsplit('{').next().unwrap_or(text)
+}
+
+/// Whether a superscript is the c of ψ^c.
+pub fn is_conjugation(text: &str) -> bool {
+    matches!(without_font(text), "c" | "C")
+}
+
+/// Whether a superscript has a meaning on spinors only.
+pub fn is_spinor_mark(text: &str) -> bool {
+    is_conjugation(text) || chirality(text).is_some()
+}
+
 /// L or R, in any upright font.
 pub fn chirality(text: &str) -> Option<Chirality> {
-    match text.trim_end_matches('}').rsplit('{').next() {
-        Some("L") => Some(Chirality::Left),
-        Some("R") => Some(Chirality::Right),
+    match without_font(text) {
+        "L" => Some(Chirality::Left),
+        "R" => Some(Chirality::Right),
         _ => None,
     }
 }

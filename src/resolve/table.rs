@@ -18,6 +18,8 @@ pub enum Kind {
     Colour,
     /// Stands for the right side of its definition.
     Abbreviation,
+    /// Such as π.
+    Number,
     Scalar,
     ComplexScalar,
     /// A function that the algebra does not open.
@@ -48,6 +50,7 @@ impl fmt::Display for Kind {
             Self::Tensor => "a tensor",
             Self::Colour => "a colour factor",
             Self::Abbreviation => "an abbreviation",
+            Self::Number => "a number",
             Self::Scalar => "a real scalar",
             Self::ComplexScalar => "a scalar",
             Self::Function => "a scalar function",

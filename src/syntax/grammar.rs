@@ -268,7 +268,17 @@ fn attach(input: &mut Input, atom: Node) -> Parsed<Node> {
         }
         whole.span = start.to(previous(input));
     } else {
-        whole = with_scripts(input, whole, found);
+        whole = match (&mut whole.kind, &found[..]) {
+            // [A,B]_+ is an anticommutator.
+            (NodeKind::Commutator(bracket, _), [Script { height: Height::Lower, items, .. }])
+                if let [only] = &items[..]
+                    && let Some(Sign { negative, double: false }) = Sign::of(&only.text) =>
+            {
+                *bracket = if negative { Bracket::Square } else { Bracket::Curly };
+                node(input, start, whole.kind)
+            }
+            _ => with_scripts(input, whole, found),
+        };
     }
     if starts_formula(input, base) {
         let mark = token("^").parse_next(input)?;

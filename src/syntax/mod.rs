@@ -20,7 +20,7 @@ pub use expand::{expand, try_expand};
 pub use lexer::{Gap, Token, append, group_end, lex, lex_into, spell};
 pub use normalize::Dialect;
 pub use scripts::{split_off_power, subscripted};
-pub use statements::{Parting, parse_equation, parse_list, parse_statements};
+pub use statements::{Parting, Statements, parse_equation, parse_list, parse_statements};
 pub use tree::{
     Bracket, Factor, Height, Item, Mark, Node, NodeKind, Operator, Script, Sign, Summand, Symbol,
 };

@@ -159,7 +159,7 @@ impl Normalizer {
             }
             "{" if matches!(
                 next,
-                r"\rm" | r"\bf" | r"\mathrm" | r"\text" | r"\operatorname" | r"\Tr" | r"\tr"
+                r"\rm" | r"\bf" | r"\cal" | r"\mathrm" | r"\text" | r"\operatorname" | r"\Tr" | r"\tr"
             ) =>
             {
                 self.braced_name(tokens)
@@ -229,7 +229,9 @@ impl Normalizer {
             }
             r"\operatorname" | r"\mathrm" | r"\text" | r"\textrm" | r"\textnormal" | r"\mbox" | r"\hbox"
             | r"\mathbf" | r"\mathbb" | r"\mathds" | r"\mathbbm" | r"\bm" | r"\boldsymbol" | r"\mathcal"
-            | r"\mathsf" | r"\mathit" | r"\textit" | r"\textsc" | r"\textup" => return self.named(tokens),
+            | r"\mathscr" | r"\mathfrak" | r"\mathsf" | r"\mathit" | r"\textit" | r"\textsc" | r"\textup" => {
+                return self.named(tokens);
+            }
             _ if matches!(text, r"\left" | r"\right") || vocabulary::is_size(text) => {
                 return self.sized(tokens);
             }
@@ -309,9 +311,12 @@ impl Normalizer {
     fn braced_name(&mut self, tokens: &[Token]) -> usize {
         let (font, end) = (at(tokens, 1), argument_end(tokens, 0).unwrap_or(2).min(tokens.len()));
         let name = name_of(&tokens[2..end]).filter(|_| at(tokens, end) == "}");
-        let text = name
-            .as_ref()
-            .and_then(|name| in_font(if font == r"\bf" { r"\mathbf" } else { r"\mathrm" }, name));
+        let command = match font {
+            r"\bf" => r"\mathbf",
+            r"\cal" => r"\mathcal",
+            _ => r"\mathrm",
+        };
+        let text = name.as_ref().and_then(|name| in_font(command, name));
         match text {
             _ if matches!(font, r"\Tr" | r"\tr") && name.as_deref() == Some("") => {
                 self.merge(&tokens[..=end], TRACE)
@@ -319,7 +324,7 @@ impl Normalizer {
             Some(text) if [TRACE, CONJUGATE, AND].contains(&text.as_str()) => {
                 self.merge(&tokens[..=end], &text)
             }
-            Some(text) if matches!(font, r"\rm" | r"\bf") => {
+            Some(text) if matches!(font, r"\rm" | r"\bf" | r"\cal") => {
                 self.open_brace(tokens) + self.merge(&tokens[1..end], &text)
             }
             None if font == r"\bf" => self.open_brace(tokens) + self.merge(&tokens[1..2], r"\mathbf"),

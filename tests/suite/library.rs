@@ -17,6 +17,7 @@ fn constructors_and_operators_build_what_the_parser_reads() {
         (gamma(&mu) * gamma(&nu) * gamma(&rho) * gamma(&tau) * GammaPolynomial::gamma5()).trace()
             - i() * 4.into() * GammaPolynomial::epsilon([mu.clone(), nu, rho, tau]),
         -parsed("a - b % a comment") * parsed("2") + parsed("2a") - parsed("b + b"),
+        parsed("a") + parsed(r"b + \text{h.c.}") - parsed("a + b + b^*"),
         gamma(&mu) * GammaPolynomial::gamma(Index::lower(r"\mu")) + (-4).into(),
     ];
     zeros.iter().for_each(|zero| assert!(reduce_gamma(zero).unwrap().is_zero(), "{zero}"));

@@ -96,6 +96,34 @@ fn runaway_definitions() {
 }
 
 #[test]
+fn circular_and_exploding_definitions() {
+    let chain = |body: &str, length: usize| -> String {
+        let entry = |at: usize| format!("a_{{{at}}}={}", body.replace('X', &format!("a_{{{}}}", at + 1)));
+        (0..length).map(entry).collect::<Vec<_>>().join(",")
+    };
+    let cases = [
+        ("a_{0}=b,b=2a_{0}".to_owned(), "is circular"),
+        (chain("X+X+X+X+X+X", 12), "limit of 20000 signs"),
+        (chain("X", 1000), "nested past the limit of 16"),
+    ];
+    for (definitions, part) in cases {
+        capped(&Project::new(&[]), &format!(r"\diracsimplify[define={{{definitions}}}]<a_{{0}}>"))
+            .fails(1, part);
+    }
+    assert_eq!(simplified(&format!("define={{{}}}", chain("2X", 16)), "a_{0}"), "65536a_{16}");
+}
+
+#[test]
+fn what_copies_or_multiplies_its_content() {
+    assert_refused(&nested("(", r"+\text{h.c.})", 60), "limit of 1000000 signs");
+    assert_refused("1001!", "limit of 1000!");
+    for open in [r"\sqrt", r"\sin ", r"\sum ", "|", "e^{", r"\left|"] {
+        assert_refused(&nested(open, "", 100_000), "limit of 256");
+    }
+    assert_refused(&nested(r"\boxed{", "}", 100_000), "limit");
+}
+
+#[test]
 fn includes() {
     let project = Project::new(&[]);
     (0..70).for_each(|at| project.write(&format!("deep{at}.tex"), format!(r"\input{{deep{}}}", at + 1)));

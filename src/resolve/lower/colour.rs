@@ -3,16 +3,18 @@
 use smol_str::format_smolstr;
 
 use super::context::{Lowering, Occurrence, Scope, Want};
-use super::indices::PRIVATE;
+use super::indices::{PRIVATE, Use};
 use super::sequence::{Lowered, Sequence};
 use crate::algebra::Number;
 use crate::algebra::colour::{self, Factor};
 use crate::expr::{Conjugation, Expr};
+use crate::render::Label;
 use crate::resolve::read::Colour;
 use crate::resolve::refusal::{Resolved, refusal};
 use crate::resolve::scripts::{Index, whole_label};
 use crate::resolve::table::{Kind, Reason};
 use crate::source::Span;
+use crate::syntax::NodeKind;
 
 fn has_generator(expr: &Expr) -> bool {
     match expr {
@@ -26,7 +28,7 @@ impl Lowering<'_> {
     /// The N of SU(N).
     pub(super) fn colours(&mut self) -> Resolved<Option<Expr>> {
         let Some(node) = &self.declared.colours else { return Ok(None) };
-        if node.symbol().is_none() && !matches!(node.kind, crate::syntax::NodeKind::Number(_))
+        if node.symbol().is_none() && !matches!(node.kind, NodeKind::Number(_))
             || self
                 .survey
                 .reading_of(node)
@@ -41,12 +43,7 @@ impl Lowering<'_> {
         Ok(Some(self.within(Scope::Option, |this| this.lower(node, Want::Value))?.expr))
     }
 
-    fn colour_index(
-        &mut self,
-        index: &Index,
-        kind: Kind,
-        uses: &mut Vec<super::indices::Use>,
-    ) -> Resolved<colour::Index> {
+    fn colour_index(&mut self, index: &Index, kind: Kind, uses: &mut Vec<Use>) -> Resolved<colour::Index> {
         let used = self.use_index(&index.letter().cloned().unwrap_or_default(), kind, index)?;
         uses.push(used);
         Ok(used.number as colour::Index)
@@ -71,7 +68,7 @@ impl Lowering<'_> {
             )?;
         }
         if indices.is_empty() {
-            let label = crate::render::Label { upper: String::new(), ..whole_label(symbol) };
+            let label = Label { upper: String::new(), ..whole_label(symbol) };
             self.table.enter(&label, Kind::Colour, Reason::Declared("colour"), span);
         } else {
             self.enter(&symbol.head, Kind::Colour, Reason::Declared("colour"), span);

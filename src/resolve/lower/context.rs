@@ -85,7 +85,7 @@ pub struct Lowering<'a> {
     pub problem: Problem,
     pub table: SymbolTable,
     pub scope: Scope,
-    /// The first use of each index that is contracted somewhere.
+    /// The last contraction of each index.
     pub summed: Vec<Use>,
     /// Whether a `\sum` over everything is open.
     pub in_sum: bool,

@@ -7,9 +7,10 @@ use crate::algebra::{Slot, Space};
 use crate::diagnostic::Diagnostic;
 use crate::expr::Expr;
 use crate::resolve::patterns::Definition;
+use crate::resolve::read::Part;
 use crate::resolve::refusal::{Resolved, refusal};
-use crate::resolve::table::{Kind, Reason};
-use crate::syntax::Sign;
+use crate::resolve::table::{Doubt, Kind, Reason};
+use crate::syntax::{Height, Sign};
 
 impl Lowering<'_> {
     /// The body of a definition, with `slots` for its indices or for that of the vector that it is.
@@ -48,6 +49,7 @@ impl Lowering<'_> {
                 check_spatial(&[*slot], own.span)?;
             }
         }
+        body = self.at_defined_height(body, definition, own);
         body.expr.rewrite(&mut |expr| {
             for slot in expr.slots_mut() {
                 *slot =
@@ -66,6 +68,30 @@ impl Lowering<'_> {
             ));
         }
         Ok(body.map(|expr| expr))
+    }
+
+    /// The components of a bold symbol are those that its definition gives. A spatial index at the
+    /// other height costs a sign, as on any vector, though not every author means that.
+    fn at_defined_height(&mut self, body: Lowered, definition: &Definition, own: &Occurrence) -> Lowered {
+        let defined = match &definition.parameters[..] {
+            [only] if only.letter().is_some_and(|name| self.declared.spatial.contains(name)) => only.height,
+            [] if definition.has_arrow => Height::Upper,
+            _ => return body,
+        };
+        if own.reading.part == Part::Spatial {
+            let sign = if defined == Height::Lower { self.options.signature.diagonal(1) } else { 1 };
+            return body.map(|expr| signed(expr, sign));
+        }
+        if own.reading.meaning.indices().iter().any(|index| index.height != defined)
+            && self.options.signature.diagonal(1) < 0
+        {
+            let name = definition.pattern.label.latex();
+            let message = format!("the index of `{name}` is moved by the metric, which changes its sign");
+            self.doubt(
+                Doubt::warning(name, own.span, message, "write it at the height of the definition").quiet(),
+            );
+        }
+        body
     }
 
     /// The body of a definition with upper indices, and their slots.
@@ -91,7 +117,9 @@ impl Lowering<'_> {
             // What is wrong with a definition says nothing about the expression's own indices.
             let matches =
                 indices::check_same(&uses, &body.free, definition.body.span, "side", &this.problem.names);
-            matches.map_err(Diagnostic::from)?;
+            if !body.is_zero() {
+                matches.map_err(Diagnostic::from)?;
+            }
             Ok((Lowered { free: Vec::new(), ..body.map(|expr| signed(expr, sign)) }, slots))
         })
     }

@@ -90,7 +90,9 @@ impl Lowering<'_> {
 
     /// The symbol that prints as `latex`.
     fn function_symbol(&mut self, latex: &str, span: Span) -> Resolved<usize> {
-        let label = Label::call(latex);
+        // A coefficient may be printed before it, and must not run into its digits.
+        let is_numeric = latex.starts_with(|first: char| first.is_ascii_digit());
+        let label = if is_numeric { Label::call(&format!("({latex})")) } else { Label::call(latex) };
         self.table.enter(&label, Kind::Function, Reason::Standard, span);
         self.scalar_number(&label, span)
     }

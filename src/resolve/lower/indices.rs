@@ -71,9 +71,8 @@ pub fn contract(uses: Vec<Use>, summed: &mut Vec<Use>, names: &Names) -> Resolve
             return Err(refusal(next.span, message, hint).because(Cause::Heights));
         }
         pairs.push(next.number);
-        if summed.iter().all(|known| known.number != next.number) {
-            summed.push(earlier);
-        }
+        summed.retain(|known| known.number != next.number);
+        summed.push(earlier);
     }
     Ok(free)
 }

@@ -11,6 +11,7 @@ mod product;
 mod sequence;
 mod setting;
 mod spinors;
+mod sums;
 mod symbol;
 mod tree;
 

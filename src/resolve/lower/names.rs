@@ -10,7 +10,7 @@ use crate::resolve::letters::{self, Response, Role, Seen, Usage};
 use crate::resolve::read::Part;
 use crate::resolve::refusal::{Resolved, may_not_commute, refusal, unknown_command};
 use crate::resolve::scripts::Index;
-use crate::resolve::states::state;
+use crate::resolve::states::{is_spinor_mark, state};
 use crate::resolve::table::{Doubt, Kind, Reason};
 use crate::source::Span;
 use crate::syntax::{Height, Mark, vocabulary};
@@ -194,8 +194,12 @@ impl Lowering<'_> {
             None if declared.is_surely_scalar(label) => Reason::Standard,
             None => self.check_scalar(label, own).map(|()| Reason::Default)?,
         };
-        self.table.enter(&plain, Kind::Scalar, reason, span);
-        let is_real = declared.is_real(label) || Role::Constant.fits(&label.head) && plain.tag().is_empty();
+        let is_number =
+            Role::Constant.fits(&label.head) && plain.tag().is_empty() && !declared.is_scalar(label);
+        let (kind, reason) =
+            if is_number { (Kind::Number, Reason::Standard) } else { (Kind::Scalar, reason) };
+        self.table.enter(&plain, kind, reason, span);
+        let is_real = is_number || declared.is_real(label);
         Ok(Expr::Symbol(self.scalar_number(if is_real { &plain } else { label }, span)?).into())
     }
 
@@ -214,6 +218,14 @@ impl Lowering<'_> {
                 "a bilinear opens with a barred field in the same bracket; for a scalar set scalars={{{name}}}"
             );
             return Err(refusal(span, format!("the field `{name}` stands outside a bilinear"), hint));
+        } else if is_spinor_mark(&label.upper) && label.upper.len() == 1 {
+            return Err(may_not_commute(
+                label,
+                span,
+                "this superscript may mark a spinor or a colour matrix",
+                "",
+                "scalars",
+            ));
         } else if label.argument.is_some() {
             return Err(may_not_commute(label, span, "a function may be a matrix, like S(p)", "", "scalars"));
         }

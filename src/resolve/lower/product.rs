@@ -151,7 +151,7 @@ impl<'a> Lowering<'a> {
             return Ok(None);
         }
         let mut candidates: Vec<(usize, &Label)> =
-            named.filter(|(_, label)| !survey.is_vector(label)).collect();
+            named.filter(|(_, label)| !survey.is_vector(label) && !label.upper.starts_with('*')).collect();
         let is_on_shell = self.shell_of_wave(barred).is_some();
         match candidates.pop().filter(|&(at, _)| at + 1 == length && !is_on_shell) {
             Some((_, label))

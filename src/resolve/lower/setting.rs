@@ -4,7 +4,8 @@ use super::context::{Lowering, Scope, Want};
 use super::indices;
 use super::names::unstarred;
 use super::sequence::Shape;
-use crate::algebra::{Signature, Slot};
+use crate::algebra::{Number, Signature, Slot};
+use crate::diagnostic::Diagnostic;
 use crate::expr::{Expr, Replacement, Shell};
 use crate::render::Label;
 use crate::resolve::letters::Role;
@@ -81,7 +82,7 @@ impl Lowering<'_> {
             let side =
                 self.lower(side, if natures.contains(&Nature::Vector) { Want::Vector } else { Want::Value })?;
             indices::check_none(&side.free, "a replacement", &self.problem.names)
-                .map_err(crate::diagnostic::Diagnostic::from)?;
+                .map_err(Diagnostic::from)?;
             if side.shape.is_spinor() || side.has_colour {
                 return Err(refusal(
                     span,
@@ -131,7 +132,11 @@ impl Lowering<'_> {
         let is_starred =
             |label: &Label| survey.starred.contains(label) || survey.starred.contains(&label.starred());
         let is_complex_vector = |label: &Label| {
-            !declared.is_real(label) && (Role::Polarisation.fits(&label.head) || is_starred(label))
+            !declared.is_real(label)
+                && (Role::Polarisation.fits(&label.head)
+                    || Role::Charged.fits(&label.head)
+                    || label.upper.contains(['+', '-'])
+                    || is_starred(label))
         };
         let vectors = names.vectors.iter().enumerate().filter(|(_, label)| is_complex_vector(label));
         let complex_vectors: Vec<Slot> = vectors.filter_map(|(at, _)| Slot::vector(at)).collect();
@@ -158,7 +163,7 @@ impl Lowering<'_> {
                         Expr::Symbol(number) if complex[*number] && !unknown.contains(number) => {
                             unknown.push(*number)
                         }
-                        Expr::Number(number) => is_real &= *number != crate::algebra::Number::I,
+                        Expr::Number(number) => is_real &= *number != Number::I,
                         Expr::SquaredModulus(..) | Expr::Conjugate(..) | Expr::Call(_) => is_real = false,
                         _ => is_real &= !expr.slots().iter().any(|slot| complex_vectors.contains(slot)),
                     });
@@ -181,11 +186,7 @@ impl Lowering<'_> {
             {
                 entry.kind = Kind::ComplexScalar;
             } else if entry.reason == Reason::Default {
-                entry.reason = if Role::Constant.fits(&entry.label.head) {
-                    Reason::Standard
-                } else {
-                    Reason::Declared("where")
-                };
+                entry.reason = Reason::Declared("where");
             }
         }
     }

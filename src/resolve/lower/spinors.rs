@@ -1,8 +1,8 @@
-//! Lowers spinors, conjugations, explicit spinor indices and sums over spins.
+//! Lowers spinors, conjugations and explicit spinor indices.
 
 use smol_str::SmolStr;
 
-use super::context::{Lowering, Occurrence, Want};
+use super::context::{Lowering, Occurrence};
 use super::sequence::{Lowered, Shape};
 use crate::algebra::{Atom, Chirality, Signature};
 use crate::expr::{Conjugation, Expr, Field, FieldKind, Spinor};
@@ -10,10 +10,10 @@ use crate::render::{Label, number_in};
 use crate::resolve::letters::{Role, is_wave_letter};
 use crate::resolve::refusal::{Resolved, refusal, too_many};
 use crate::resolve::scripts::{Index, Placed, items, label_of, plain_label, split_off_marks, whole_label};
-use crate::resolve::states::{State, chirality, spin_name, state};
+use crate::resolve::states::{State, chirality, is_conjugation, state};
 use crate::resolve::table::{Doubt, Kind, Reason};
 use crate::source::Span;
-use crate::syntax::{Height, Item, Mark, Node, Symbol, vocabulary};
+use crate::syntax::{Height, Mark, Node, Symbol};
 
 /// A spinor's name, taken apart. Neither label has a bar, a mark or a `c`.
 struct Name {
@@ -21,10 +21,6 @@ struct Name {
     /// With the label L or R.
     chiral: Option<(Chirality, Label)>,
     conjugated: bool,
-}
-
-pub fn is_conjugation(item: &Item) -> bool {
-    matches!(item.text.trim_end_matches('}').rsplit('{').next(), Some("c" | "C"))
 }
 
 impl Lowering<'_> {
@@ -43,7 +39,8 @@ impl Lowering<'_> {
                 self.survey.evidence.is_field_letter(&other.head) && other.items().any(is_label)
             })
         };
-        let at = items.iter().position(|(height, item)| *height == Height::Upper && is_conjugation(item));
+        let at =
+            items.iter().position(|(height, item)| *height == Height::Upper && is_conjugation(&item.text));
         let conjugated = at
             .filter(|_| !self.survey.nodes.iter().any(has_upper_label))
             .map(|at| items.remove(at))
@@ -180,7 +177,7 @@ impl Lowering<'_> {
         let evidence = &self.survey.evidence;
         if let Some((_, item)) = symbol
             .items()
-            .find(|(_, item)| evidence.spinor_indices.contains(&item.text) && !is_conjugation(item))
+            .find(|(_, item)| evidence.spinor_indices.contains(&item.text) && !is_conjugation(&item.text))
         {
             let message = format!("`{}` is a spinor index, but only a matrix can have those", item.text);
             return Err(refusal(item.span, message, "write the bilinear without indices"));
@@ -301,89 +298,4 @@ impl Lowering<'_> {
         self.problem.setting.spin_deltas.push((number, spins.clone()));
         Ok(Expr::Symbol(number))
     }
-
-    /// `\sum` and the rest of its product.
-    pub(super) fn summation(&mut self, limits: &[Item], content: &Node, span: Span) -> Resolved<Lowered> {
-        let mut labels = summed_labels(limits).map_err(|item| {
-            let hint = r"write \sum, \sum_{\text{spins}}, \sum_{\text{pol}} or \sum_{s,s'}";
-            refusal(item.span, format!("cannot sum over `{}`", item.text), hint)
-        })?;
-        let (off_shell, in_sum) = (self.off_shell.len(), self.in_sum);
-        self.in_sum |= labels.is_none();
-        let body = self.lower(content, Want::Value);
-        self.in_sum = in_sum;
-        let body = body?;
-        // An index that is contracted anyway may be named too.
-        let (names, setting) = (&self.problem.names, &self.problem.setting);
-        let is_contracted = |label: &SmolStr| {
-            let is_named = |used: &super::indices::Use| spin_name(&names.indices[used.number].0) == *label;
-            self.summed.iter().any(|used| {
-                is_named(used)
-                    && span.start <= used.span.start
-                    && (used.kind != Kind::LorentzIndex || !Role::SpatialIndex.fits(label))
-            }) && !body.free.iter().any(is_named)
-        };
-        labels.iter_mut().for_each(|labels| labels.retain(|label| !is_contracted(label)));
-        if labels.as_ref().is_some_and(Vec::is_empty) {
-            return Ok(body.map(|expr| expr));
-        }
-        if let Some((label, place)) = self.off_shell.get(off_shell) {
-            let momentum = state(label).map_or("p".into(), |state| state.momentum.latex());
-            let message =
-                format!("cannot sum over the spins of `{}`, whose momentum has no mass", label.latex());
-            return Err(refusal(*place, message, format!("put it on shell, as in masses={{{momentum}=m}}")));
-        }
-        let has_spin = |label: Option<&SmolStr>| {
-            let fits = |spin: &Option<SmolStr>| label.is_none() || spin.as_ref() == label;
-            body.expr.any(&|expr| match expr {
-                Expr::Spinor(spinor) => {
-                    matches!(&setting.fields[spinor.field].kind, FieldKind::Wave { spin, .. } if fits(spin))
-                }
-                Expr::SquaredModulus(..) => label.is_none() && self.declared.colours.is_some(),
-                _ => setting.polarisations.iter().any(|own| {
-                    fits(&own.label) && own.vectors.iter().any(|slot| expr.slots().contains(slot))
-                }),
-            })
-        };
-        let hint = "a sum runs over the spins of u(p) and v(p) and the polarisations of ε(k), with momenta from the option `masses`";
-        match labels.iter().flatten().find(|label| !has_spin(Some(label))) {
-            Some(label) => Err(refusal(span, format!("nothing in this sum has the spin `{label}`"), hint)),
-            None if !has_spin(None) => Err(refusal(span, "nothing in this sum has a spin", hint)),
-            None => Ok(body.map(|expr| Expr::SpinSum(Box::new(expr), labels, span))),
-        }
-    }
-}
-
-/// `None` for words such as "spins", which mean all. The fault is the item that cannot be read.
-fn summed_labels(limits: &[Item]) -> Result<Option<Vec<SmolStr>>, &Item> {
-    let text: String = limits.iter().map(|item| item.text.to_lowercase()).collect();
-    if limits.is_empty() || ["spin", "pol", "col", "hel"].iter().any(|word| text.contains(word)) {
-        return Ok(None);
-    }
-    let end = limits.iter().position(|item| item.text == "=").unwrap_or(limits.len());
-    let (names, values) = limits.split_at(end);
-    // A range other than that of all spins or all values of an index would be another sum.
-    let range: String =
-        values.iter().map(|item| item.text.as_str()).filter(|text| !matches!(*text, "=" | ",")).collect();
-    if !matches!(
-        range.as_str(),
-        "" | "12"
-            | "13"
-            | "123"
-            | "03"
-            | "14"
-            | "18"
-            | r"\pm"
-            | r"\pm1"
-            | r"\pm1/2"
-            | "+-"
-            | r"\uparrow\downarrow"
-    ) {
-        return Err(&values[0]);
-    }
-    let names = names.iter().filter(|item| item.text != ",");
-    names
-        .map(|item| if vocabulary::is_letter(&item.base) { Ok(spin_name(&item.text)) } else { Err(item) })
-        .collect::<Result<_, _>>()
-        .map(Some)
 }

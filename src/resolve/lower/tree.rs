@@ -3,14 +3,13 @@
 use super::context::{Lowering, Want, check_spatial, signed, vector_power};
 use super::indices;
 use super::sequence::{Lowered, Sequence, Shape};
-use super::spinors::is_conjugation;
 use crate::algebra::{Slot, Space};
 use crate::expr::{Conjugation, Expr};
 use crate::limits;
 use crate::resolve::read::element_indices;
 use crate::resolve::refusal::{Resolved, not_a_vector, refusal};
 use crate::resolve::scripts::{Index, exponent, items, split_off_marks};
-use crate::resolve::states::chirality;
+use crate::resolve::states::{chirality, is_conjugation};
 use crate::source::Span;
 use crate::syntax::{Bracket, Height, Mark, Node, NodeKind, Script, Summand, vocabulary};
 
@@ -249,7 +248,7 @@ impl Lowering<'_> {
         let mut lowered = match lone {
             _ if scripts.is_empty() || pair.is_some() || is_unit => self.lower(base, want)?,
             _ if let Some(index) = self.survey.bracket_index(base, &scripts) => self.indexed(base, &index)?,
-            Some((Height::Upper, item)) if is_conjugation(item) => {
+            Some((Height::Upper, item)) if is_conjugation(&item.text) => {
                 let spinor = self.lower(base, want)?;
                 self.charge_conjugate(spinor, span)?
             }

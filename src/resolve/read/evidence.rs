@@ -3,7 +3,7 @@
 use foldhash::HashSet;
 use smol_str::SmolStr;
 
-use crate::algebra::Space;
+use crate::algebra::{Slot, Space};
 use crate::render::Label;
 use crate::resolve::declared::Declared;
 use crate::resolve::letters::{Role, is_wave_letter};
@@ -27,6 +27,8 @@ pub struct Evidence<'a> {
     pub summed: HashSet<SmolStr>,
     /// The letters that occur as a barred field.
     pub field_letters: HashSet<SmolStr>,
+    /// The subscripts of barred fields that are no index anywhere, like the α of q̄_α.
+    pub field_labels: HashSet<SmolStr>,
     /// The letters that stand in a denominator.
     pub divisors: HashSet<SmolStr>,
     /// Whether anything shows that `g^{12}` is a component of the metric, not a power or a label.
@@ -65,6 +67,7 @@ impl<'a> Evidence<'a> {
             spin_labels: HashSet::default(),
             summed: HashSet::default(),
             field_letters: HashSet::default(),
+            field_labels: HashSet::default(),
             divisors: HashSet::default(),
             g_has_components: declared.options.metric.as_deref() == Some("g"),
         };
@@ -91,7 +94,11 @@ impl<'a> Evidence<'a> {
         }
         nodes.iter().for_each(|node| evidence.note_structure(node));
         symbols().for_each(|symbol| evidence.note_indices(symbol));
-        evidence.follow_deltas(&symbols().filter(|symbol| symbol.head == r"\delta").collect::<Vec<_>>());
+        let deltas: Vec<&Symbol> = symbols().filter(|symbol| symbol.head == r"\delta").collect();
+        evidence.follow_deltas(&deltas);
+        if !evidence.spinor_indices.is_empty() {
+            evidence.note_unit_elements(&deltas, &symbols().collect::<Vec<_>>());
+        }
         evidence.note_fields(nodes);
         evidence
     }
@@ -252,7 +259,7 @@ impl<'a> Evidence<'a> {
     /// Both indices of a δ are of one kind. The bound keeps a long chain from taking quadratic time.
     fn follow_deltas(&mut self, deltas: &[&Symbol]) {
         for set in [&mut self.gluon_indices, &mut self.quark_indices, &mut self.spinor_indices] {
-            for _ in 0..crate::algebra::Slot::INDICES {
+            for _ in 0..Slot::INDICES {
                 let known = set.len();
                 for pair in
                     deltas.iter().filter(|_| known > 0).filter_map(|delta| element_indices(&delta.scripts))
@@ -266,6 +273,25 @@ impl<'a> Evidence<'a> {
                 }
             }
         }
+    }
+
+    /// Beside other spinor indices, those of a δ_{ab} that nothing else has are spinor indices too.
+    fn note_unit_elements(&mut self, deltas: &[&Symbol], symbols: &[&Symbol]) {
+        let others = symbols.iter().filter(|symbol| symbol.head != r"\delta");
+        let taken: HashSet<&SmolStr> = others
+            .flat_map(|symbol| symbol.items())
+            .map(|(_, item)| &item.text)
+            .chain(&self.declared.spatial)
+            .collect();
+        let is_own = |pair: &[(Height, &Item); 2]| {
+            pair.iter().all(|(height, item)| *height == Height::Lower && !taken.contains(&item.text))
+        };
+        let pairs = deltas
+            .iter()
+            .filter_map(|delta| element_indices(&delta.scripts))
+            .filter(|_| self.declared.colours.is_none());
+        let found: Vec<SmolStr> = pairs.filter(is_own).flatten().map(|(_, item)| item.text.clone()).collect();
+        self.spinor_indices.extend(found);
     }
 
     /// A barred symbol is a field unless it is used as a vector, like the n̄ of a light cone.
@@ -293,6 +319,21 @@ impl<'a> Evidence<'a> {
         }
         let letters = nodes.iter().filter_map(|node| barred_letter(node));
         self.field_letters = letters.filter(|letter| !others.contains(letter)).map(SmolStr::from).collect();
+        let barred = nodes.iter().filter(|node| self.is_barred_field(node)).filter_map(|node| node.symbol());
+        let mut labels: HashSet<SmolStr> =
+            barred.flat_map(Symbol::items).map(|(_, item)| item.text.clone()).collect();
+        for node in nodes {
+            let scripts = match &node.kind {
+                NodeKind::Symbol(symbol) => &symbol.scripts,
+                NodeKind::Scripted(_, scripts) => scripts,
+                _ => continue,
+            };
+            items(scripts)
+                .filter(|(height, _)| *height == Height::Upper)
+                .for_each(|(_, item)| _ = labels.remove(&item.text));
+        }
+        labels.retain(|label| !self.lorentz_indices.contains(label));
+        self.field_labels = labels;
     }
 
     fn is_no_field(&self, barred: &Symbol) -> bool {

@@ -10,7 +10,7 @@ pub use meaning::{Colour, Meaning, Part, Reading};
 use super::letters::{Role, is_wave_letter};
 use super::refusal::{Resolved, may_not_commute, refusal, unknown_command};
 use super::scripts::{Index, Placed, exponent, has_marks, items, label_of, split_off_marks, whole_label};
-use super::states::{chirality, spin_name};
+use super::states::{chirality, is_spinor_mark, spin_name};
 use crate::render::Label;
 use crate::source::Span;
 use crate::syntax::{Height, Mark, Script, Sign, Symbol, split_off_power, vocabulary};
@@ -173,10 +173,11 @@ impl Evidence<'_> {
         };
         let label = label_of(symbol, items.iter().copied());
         let is_polarisation = Role::Polarisation.fits(&symbol.head) && symbol.argument.is_some();
+        let may_close = !self.field_letters.is_empty() && index.is_none() && is_spinor_mark(&label.upper);
         check_labels(
             &label,
             &items,
-            overruled || is_polarisation || self.is_field_letter(&symbol.head),
+            overruled || is_polarisation || may_close || self.is_field_letter(&symbol.head),
             span,
         )?;
         Ok(match index {
@@ -251,6 +252,13 @@ impl Evidence<'_> {
             || (is_field && (symbol.is_barred() || symbol.head.starts_with('\\')));
         candidates.retain(|&at| match items[at] {
             (Height::Upper, _) => true,
+            (Height::Lower, item)
+                if self.field_labels.contains(&item.text)
+                    && !Role::Momentum.fits(&symbol.head)
+                    && !Role::VectorFunction.fits(&symbol.head) =>
+            {
+                false
+            }
             (Height::Lower, item) => {
                 !always_labels && (!is_field || self.lorentz_indices.contains(&item.text))
             }

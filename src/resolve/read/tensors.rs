@@ -5,11 +5,12 @@ use super::meaning::{Colour, Meaning, Reading};
 use crate::resolve::letters::Role;
 use crate::resolve::refusal::{Refusal, Resolved, refusal};
 use crate::resolve::scripts::{
-    Index, IndexName, Indices, base_of, exponent, indices, is_index_name, items, not_an_index, whole_label,
+    Index, IndexName, Indices, base_of, exponent, indices, is_index_name, items, label_of, not_an_index,
+    whole_label,
 };
 use crate::resolve::states::spin_name;
 use crate::source::Span;
-use crate::syntax::{Height, Script, Symbol, split_off_power, vocabulary};
+use crate::syntax::{Height, Item, Script, Symbol, split_off_power, vocabulary};
 
 impl Evidence<'_> {
     fn indices(&self, symbol: &Symbol, scripts: &[Script], count: Option<usize>) -> Resolved<Indices> {
@@ -31,7 +32,7 @@ impl Evidence<'_> {
             let definition = &self.declared.definitions[at];
             let is_spatial =
                 |index: &Index| index.letter().is_some_and(|name| self.declared.spatial.contains(name));
-            let is_index = |(_, item): (Height, &crate::syntax::Item)| match &definition.parameters[..] {
+            let is_index = |(_, item): (Height, &Item)| match &definition.parameters[..] {
                 [] => {
                     vocabulary::is_greek(&item.base)
                         || self.lorentz_indices.contains(&item.text) && !vocabulary::is_digit(&item.text)
@@ -74,7 +75,7 @@ impl Evidence<'_> {
             return Some(Ok(Meaning::Colour(kind, indices).into()));
         }
         let (labels, powers) = split_off_power(symbol.scripts.clone());
-        let label = crate::resolve::scripts::label_of(symbol, items(&labels));
+        let label = label_of(symbol, items(&labels));
         let is_plain =
             label.accent.is_none() && label.upper.is_empty() && label.primes == 0 && label.argument.is_none();
         let kind = match (label.head.as_str(), label.lower.trim_end_matches('}').rsplit('{').next()?) {
