@@ -13,17 +13,17 @@ use hashbrown::HashTable;
 use crate::algebra::{Budget, Overflow, permutations, sort_with_sign};
 
 /// Five bits per position fit this many into 128.
-const LONGEST: usize = 24;
+pub const LONGEST: usize = 24;
 const BITS: usize = 5;
 
 /// A product of metrics between the positions of a word: each position holds its partner if
 /// that comes later. Positions without a partner sit in one ε, in rising order.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub(in crate::algebra) struct Pairs(u128);
 
 impl Pairs {
     #[inline]
-    fn with(self, a: u8, b: u8) -> Self {
+    pub fn with(self, a: u8, b: u8) -> Self {
         Self(self.0 | u128::from(a.max(b)) << (BITS * usize::from(a.min(b))))
     }
 

@@ -76,6 +76,13 @@ impl Kinematics {
         }
     }
 
+    /// Makes a new vector stand for a sum of others.
+    pub fn abbreviate(&mut self, vector: Slot, sum: Poly, budget: &Budget) -> Result<(), ScalarFault> {
+        let sum = self.substitute(sum, budget)?;
+        self.rules.push(Rule::Vector(vector, sum));
+        Ok(())
+    }
+
     /// Records that a sum of scalars vanishes, without replacing any of them in results.
     pub fn relate(&mut self, zero: Poly, budget: &Budget) -> Result<(), ScalarFault> {
         self.relations.push(zero);

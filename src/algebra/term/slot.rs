@@ -51,8 +51,6 @@ pub(in crate::algebra) enum Links {
     Second,
     /// The slots of a term that something is being put into.
     Replaced,
-    /// The contracted pairs of a word.
-    Word,
 }
 
 impl Links {
@@ -76,7 +74,7 @@ impl Slot {
     /// How many indices the tensors of one term may have together.
     pub const PORTS: usize = 256;
     /// The index of a vector that was written without one.
-    pub const BARE: Self = Self(FIRST_LINK + 6 * Links::EACH as u16);
+    pub const BARE: Self = Self(FIRST_LINK + 5 * Links::EACH as u16);
     /// The same for the spatial part of a vector.
     pub const BARE_SPATIAL: Self = Self(Self::BARE.0 + 1);
     /// Every slot fits this many bits.

@@ -2,6 +2,7 @@
 
 mod inverse;
 mod lines;
+mod traces;
 
 use super::calls::Calls;
 use super::failure::{Evaluated, Failure, refuse};
@@ -26,12 +27,14 @@ pub struct Evaluator<'a> {
     pub coloured: bool,
     /// For each explicit index, whether it was first met as a row.
     index_is_row: foldhash::HashMap<usize, bool>,
+    /// The sums of slashes that have a vector of their own, with its slash.
+    momenta: Vec<[Poly; 2]>,
 }
 
 impl<'a> Evaluator<'a> {
     pub fn new(scope: Scope<'a>) -> Self {
-        let (kinematics, calls, divisors, index_is_row) = Default::default();
-        Self { scope, kinematics, calls, divisors, conjugates: false, coloured: false, index_is_row }
+        let (kinematics, calls, divisors, index_is_row, momenta) = Default::default();
+        Self { scope, kinematics, calls, divisors, conjugates: false, coloured: false, index_is_row, momenta }
     }
 
     pub fn value(&mut self, expr: &Expr) -> Evaluated<Value> {
@@ -143,28 +146,6 @@ impl<'a> Evaluator<'a> {
     fn commutator(&self, forward: Vec<Value>, sign: i32) -> Result<Value, Overflow> {
         let backward = self.product(forward.iter().rev().cloned().collect())?.scaled(&Number::integer(sign));
         Value::sum([self.product(forward), Ok(backward)], self.scope.budget)
-    }
-
-    /// The trace is linear, and its fast routes want to see each product's factors.
-    fn trace(&mut self, inner: &Expr, in_dirac: bool, in_colour: bool) -> Evaluated<Value> {
-        let (clifford, budget) = (self.scope.clifford, self.scope.budget);
-        let factors = match inner {
-            Expr::Sum(terms) => {
-                return Value::sum(terms.iter().map(|term| self.trace(term, in_dirac, in_colour)), budget);
-            }
-            Expr::Negated(term) => return Ok(self.trace(term, in_dirac, in_colour)?.negated()),
-            Expr::Product(factors) => self.matrices(factors)?,
-            other => vec![self.matrix(other)?],
-        };
-        let value = if in_dirac {
-            Value::combine(factors, |row| clifford.trace(row, budget), budget)?
-        } else {
-            self.product(factors)?
-        };
-        if !in_colour {
-            return Ok(value);
-        }
-        value.flat_map(budget, |key, poly| Ok(Value::part(Key { colour: key.colour.traced(), ..key }, poly)))
     }
 
     fn power(&self, base: Value, exponent: u32) -> Result<Value, Overflow> {

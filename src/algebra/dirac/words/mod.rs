@@ -4,6 +4,7 @@
 //! vectors leave a word before any ε arises. What remains goes to the trace formula or to
 //! the core.
 
+mod contracted;
 mod pending;
 #[cfg(test)]
 mod tests;

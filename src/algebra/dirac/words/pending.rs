@@ -1,13 +1,14 @@
 //! Takes contracted pairs and repeated vectors out of words.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 
-use super::word::{Letters, Word, distinct_letters, spell};
+use smallvec::SmallVec;
+
+use super::contracted::{Contracted, contracted};
+use super::word::{Letters, Word, distinct_letters, letter_set, spell};
 use crate::algebra::term::poly::Collector;
-use crate::algebra::term::slot::Links;
 use crate::algebra::{
-    Atom, Budget, Clifford, DIMENSION, Monomial, Number, Overflow, Poly, Slot, Space, Term, multiply,
+    Atom, Budget, Clifford, DIMENSION, Factor, Monomial, Number, Overflow, Poly, Slot, Space, Term, multiply,
 };
 
 /// Beyond this many words the core, which collects after every factor, is the better route.
@@ -33,10 +34,7 @@ impl<'a> Pending<'a> {
             return Ok(None);
         };
         let count = spelled.iter().fold(1_usize, |count, words| count.saturating_mul(words.len()));
-        if count > MOST_WORDS
-            || count.saturating_mul(factors.len()) > 32 * MOST_WORDS
-            || (clifford != Clifford::Four && factors.len() > Links::EACH)
-        {
+        if count > MOST_WORDS || count.saturating_mul(factors.len()) > 32 * MOST_WORDS {
             return Ok(None);
         }
         let mut pending = Self { words: BTreeMap::new(), in_trace, clifford, budget };
@@ -64,7 +62,6 @@ impl<'a> Pending<'a> {
         }
         self.budget.spend(2 * coefficient.len() + word.length + word.length * word.length / 64)?;
         let (word, sign) = if self.in_trace { word.least_in_trace() } else { (word, 1) };
-        let word = if self.clifford == Clifford::Four { word } else { word.with_dummies_in_order() };
         let weighted = |term: &Term| Term {
             coefficient: term.coefficient.times(weight * sign),
             monomial: term.monomial.clone(),
@@ -90,8 +87,13 @@ impl<'a> Pending<'a> {
     /// Applies one identity, the ones that give a single word first. `false` if none applies.
     fn shorten(&mut self, word: &Word, coefficient: &Poly) -> Result<bool, Overflow> {
         let in_four = self.clifford == Clifford::Four;
-        let simple =
-            |slot: Slot, between: usize| between == 0 || (in_four && slot.contracts() && between % 2 == 1);
+        let simple = |slot: Slot, between: usize| {
+            if slot.contracts() { in_four && (between == 0 || between % 2 == 1) } else { between == 0 }
+        };
+        let has_square = || word.letters.array_windows().any(|[a, b]| a == b && !a.contracts());
+        if !in_four && !has_square() && self.contract_in_any_dimension(word, coefficient)? {
+            return Ok(true);
+        }
         let anticommutes = self.in_trace && (distinct_letters(word) > DIMENSION || !in_four);
         let pair = word
             .closest_pair(simple)
@@ -125,11 +127,6 @@ impl<'a> Pending<'a> {
             }
             return Ok(true);
         }
-        if !in_four {
-            return self
-                .contract_in_any_dimension(with_inside(&[inside]), start..end - 1, coefficient)
-                .map(|()| true);
-        }
         match inside.split_last() {
             None => self.push(with_inside(&[]), DIMENSION as i32, &coefficient.terms)?,
             // Chisholm: γ^μ S γ_μ = −2 S reversed, for an odd word S.
@@ -145,43 +142,41 @@ impl<'a> Pending<'a> {
         Ok(true)
     }
 
-    /// γ^μ S γ_μ = (−1)ⁿ [(D − 2n) S + 4 Σ ± (aᵢ·aⱼ) S without aᵢ and aⱼ], for the n letters of S at
-    /// `inside`. It follows from γ^μΓ⁽ᵏ⁾γ_μ = (−1)ᵏ(D − 2k)Γ⁽ᵏ⁾, and keeps the letters in their order.
-    fn contract_in_any_dimension(
-        &mut self,
-        word: Word,
-        inside: Range<usize>,
-        coefficient: &Poly,
-    ) -> Result<(), Overflow> {
-        let parity = |count: usize| if count.is_multiple_of(2) { 1 } else { -1 };
-        let times = |atom: Atom| {
-            let mut terms = coefficient.terms.clone();
-            terms.iter_mut().try_for_each(|term| term.monomial.include(atom.into())).map(|()| terms)
+    /// Takes out every contracted pair in D dimensions. `false` if there is none.
+    fn contract_in_any_dimension(&mut self, word: &Word, coefficient: &Poly) -> Result<bool, Overflow> {
+        /// A longer trace is quicker if its equal vectors are brought together first.
+        const MOST_WITH_REPEATS: usize = 10;
+        let vectors = word.letters.iter().filter(|slot| !slot.contracts()).count();
+        let distinct = letter_set(word).iter().filter(|slot| !slot.contracts()).count();
+        let to_the_end = distinct == vectors || vectors <= MOST_WITH_REPEATS;
+        let Some(Contracted { letters, terms }) = contracted(word, self.in_trace, to_the_end, self.budget)?
+        else {
+            return Ok(false);
         };
-        for (first, second) in
-            inside.clone().flat_map(|second| (inside.start..second).map(move |first| (first, second)))
-        {
-            let mut letters = word.letters.clone();
-            let (b, a) = (letters.remove(second), letters.remove(first));
-            let weight = 4 * parity(inside.len() + second - first - 1);
-            // The closest pair was chosen, so a and b are no pair. A dummy takes its partner's name.
-            let twin = |own: Slot, other| {
-                letters.iter().position(|&slot| slot == own && own.contracts()).map(|at| (at, other))
-            };
-            if let Some((at, name)) = twin(a, b).or(twin(b, a)) {
-                letters[at] = name;
-                self.push(Word::new(word.gamma5, letters), weight, &coefficient.terms)?;
-            } else {
-                self.push(
-                    Word::new(word.gamma5, letters),
-                    weight,
-                    &times(Atom::metric_in(Space::Whole, a, b))?,
-                )?;
+        for same_word in terms.chunk_by(|a, b| a.0 == b.0) {
+            let mut products = Vec::new();
+            for (_, pairs, polynomial) in same_word {
+                let mut metrics = SmallVec::<[Factor; 12]>::new();
+                pairs.unpack(letters.len(), |a, b| {
+                    metrics.push(Atom::metric_in(Space::Whole, letters[a], letters[b]).into())
+                });
+                for (power, &number) in (0..).zip(polynomial).filter(|(_, number)| **number != 0) {
+                    for Term { coefficient, monomial } in &coefficient.terms {
+                        let (mut monomial, dimension) =
+                            (monomial.clone(), Factor { atom: Atom::DIMENSION, power });
+                        metrics
+                            .iter()
+                            .chain((power > 0).then_some(&dimension))
+                            .try_for_each(|&factor| monomial.include(factor))?;
+                        products
+                            .push(Term { coefficient: coefficient * &Number::new(number, 0, 1), monomial });
+                    }
+                }
+                self.budget.allow_terms(products.len())?;
             }
+            let left = same_word[0].0.iter().map(|&number| letters[usize::from(number)]).collect();
+            self.push(Word::new(word.gamma5, left), 1, &products)?;
         }
-        if !inside.is_empty() {
-            self.push(word.clone(), -2 * inside.len() as i32 * parity(inside.len()), &coefficient.terms)?;
-        }
-        self.push(word, parity(inside.len()), &times(Atom::DIMENSION)?)
+        Ok(true)
     }
 }

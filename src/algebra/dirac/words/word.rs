@@ -2,7 +2,6 @@
 
 use smallvec::SmallVec;
 
-use crate::algebra::term::slot::Links;
 use crate::algebra::{Basis, Clifford, Factor, HeadKind, Number, Overflow, Poly, Scheme, Slot, Space, Term};
 
 pub type Letters = SmallVec<[Slot; 24]>;
@@ -24,18 +23,6 @@ impl Word {
     pub fn factors(&self, clifford: Clifford) -> Result<Vec<Poly>, Overflow> {
         let letters = self.letters.iter().map(|&slot| clifford.gamma(&[slot], Space::Whole));
         self.gamma5.then(|| Ok(clifford.gamma5())).into_iter().chain(letters).collect()
-    }
-
-    /// Names the contracted pairs in the order of their first letters, so that words merge.
-    pub fn with_dummies_in_order(mut self) -> Self {
-        let (written, mut count) = (self.letters.clone(), 0);
-        for (at, slot) in written.iter().enumerate().filter(|(_, slot)| slot.contracts()) {
-            if let Some(gap) = written[at + 1..].iter().position(|other| other == slot) {
-                [self.letters[at], self.letters[at + 1 + gap]] = [Links::Word.at(count); 2];
-                count += 1;
-            }
-        }
-        self
     }
 
     /// The least word with the same trace under rotation and reversal, and the sign between them.
