@@ -2,8 +2,9 @@
 
 use super::letters::Role;
 use super::read::Meaning;
-use super::survey::{Nature, Survey, units};
+use super::survey::Survey;
 use super::table::{Doubt, SymbolTable};
+use super::units::{Nature, units};
 use crate::render::Label;
 use crate::source::Span;
 use crate::syntax::{Bracket, Factor, Node, NodeKind, Operator};

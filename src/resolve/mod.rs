@@ -3,12 +3,13 @@
 //! | step | files |
 //! |---|---|
 //! | what the options declare | `declared`, `patterns` |
-//! | which brackets are arguments | `regroup` |
+//! | which brackets are arguments | `regroup`, `candidate` |
 //! | what each symbol stands for | `read`, with the rows of `letters` |
 //! | which are vectors and matrices | `survey` |
 //! | the `Expr` and its `Problem` | `lower` |
 //! | what remains uncertain | `doubts`, `questions` |
 
+mod candidate;
 mod command;
 mod declared;
 mod doubts;
@@ -23,6 +24,7 @@ mod scripts;
 mod states;
 mod survey;
 mod table;
+mod units;
 
 pub use command::Command;
 pub use refusal::{Cause, Refusal};

@@ -12,8 +12,9 @@ use crate::resolve::declared::Declared;
 use crate::resolve::read::{Part, Reading};
 use crate::resolve::refusal::{Resolved, refusal, too_many};
 use crate::resolve::scripts::{Index, IndexName, plain_label};
-use crate::resolve::survey::{Nature, Survey};
+use crate::resolve::survey::Survey;
 use crate::resolve::table::{Doubt, Kind, Reason, SymbolTable};
+use crate::resolve::units::Nature;
 use crate::source::Span;
 use crate::syntax::{Height, Symbol};
 

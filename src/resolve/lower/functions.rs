@@ -10,8 +10,8 @@ use crate::limits;
 use crate::render::{Label, Mode, echo};
 use crate::resolve::letters::Role;
 use crate::resolve::refusal::{Resolved, refusal};
-use crate::resolve::survey::Nature;
 use crate::resolve::table::{Kind, Reason};
+use crate::resolve::units::Nature;
 use crate::source::Span;
 use crate::syntax::{Node, NodeKind, Operator, Sign, Summand};
 

@@ -6,7 +6,7 @@ use crate::render::Label;
 use crate::resolve::letters::{Role, is_wave_letter};
 use crate::resolve::read::Meaning;
 use crate::resolve::refusal::{Resolved, not_a_vector, refusal};
-use crate::resolve::survey::{Nature, Unit, units};
+use crate::resolve::units::{Nature, Unit, units};
 use crate::syntax::{Bracket, Node, NodeKind, Operator, vocabulary};
 
 impl<'a> Lowering<'a> {

@@ -11,8 +11,8 @@ use crate::render::Label;
 use crate::resolve::letters::Role;
 use crate::resolve::refusal::{Resolved, refusal};
 use crate::resolve::scripts::plain_label;
-use crate::resolve::survey::Nature;
 use crate::resolve::table::{Kind, Reason};
+use crate::resolve::units::Nature;
 use crate::source::Span;
 use crate::syntax::{Node, NodeKind};
 

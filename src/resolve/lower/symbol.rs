@@ -11,8 +11,8 @@ use crate::render::number_in;
 use crate::resolve::read::{Meaning, Part};
 use crate::resolve::refusal::{Refusal, Resolved, not_a_vector, refusal, too_many};
 use crate::resolve::scripts::{Index, whole_label};
-use crate::resolve::survey::Nature;
 use crate::resolve::table::{Doubt, Kind, Reason};
+use crate::resolve::units::Nature;
 use crate::source::Span;
 use crate::syntax::{Gap, Height, Symbol};
 

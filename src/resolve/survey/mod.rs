@@ -1,78 +1,21 @@
 //! The reading of every symbol, and which of them are vectors and matrices. Any use that shows a
 //! symbol to be a vector counts for all its uses, so this covers the whole expression and its options.
 
+mod vectors;
+
 use foldhash::{HashMap, HashSet};
 
 use super::declared::Declared;
 use super::letters::Role;
 use super::read::{Evidence, Meaning, Part, Reading, element_indices};
 use super::refusal::Resolved;
-use super::scripts::{Index, items, plain_label, split_off_marks};
-use super::states::chirality;
+use super::scripts::{Index, items, split_off_marks};
 use super::table::Reason;
-use crate::algebra::{Slot, Space};
+use super::units::{Nature, Unit, units};
+use crate::algebra::Space;
 use crate::render::Label;
 use crate::source::Span;
 use crate::syntax::{Factor, Height, Mark, Node, NodeKind, Operator, Script, Symbol, vocabulary};
-
-/// Whether a part of an expression is a vector written without an index.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Nature {
-    Vector,
-    /// The spatial part of one.
-    Spatial,
-    /// Made of symbols that nothing has settled; such symbols end up as scalars.
-    Open,
-    /// A number, a matrix, or anything with an index.
-    Other,
-}
-
-impl Nature {
-    pub fn is_vector(self) -> bool {
-        matches!(self, Self::Vector | Self::Spatial)
-    }
-}
-
-/// A factor, or two that a dot joins into a scalar product.
-#[derive(Clone, Copy)]
-pub struct Unit<'a> {
-    pub operator: Operator,
-    pub spaced: bool,
-    pub node: &'a Node,
-    pub dotted: Option<&'a Node>,
-    pub nature: Nature,
-}
-
-impl<'a> Unit<'a> {
-    /// Whether the unit could make its product a vector.
-    pub fn bare_nature(&self) -> Nature {
-        if self.is_plain() { self.nature } else { Nature::Other }
-    }
-
-    pub fn is_plain(&self) -> bool {
-        self.dotted.is_none() && self.operator != Operator::Divide
-    }
-}
-
-/// A dot is a scalar product if both its neighbours can be vectors.
-pub fn units<'a>(factors: &'a [Factor], nature: impl Fn(&Node) -> Nature) -> Vec<Unit<'a>> {
-    let mut units: Vec<Unit> = Vec::with_capacity(factors.len());
-    for &Factor { operator, spaced, ref node } in factors {
-        let nature = nature(node);
-        match units.last_mut() {
-            Some(last)
-                if operator == Operator::Dot
-                    && last.dotted.is_none()
-                    && last.nature != Nature::Other
-                    && nature != Nature::Other =>
-            {
-                last.dotted = Some(node);
-            }
-            _ => units.push(Unit { operator, spaced, node, dotted: None, nature }),
-        }
-    }
-    units
-}
 
 /// A product in which one of several unsettled symbols was taken for the vector.
 pub struct Guess {
@@ -288,133 +231,6 @@ impl<'a> Survey<'a> {
     pub fn is_vector(&self, label: &Label) -> bool {
         self.vectors.contains_key(label)
             || (label.upper.starts_with('*') && self.vectors.contains_key(&label.starred()))
-    }
-
-    fn add_vector(&mut self, label: &Label, reason: Reason) {
-        if !self.vectors.contains_key(label) {
-            self.vectors.insert(label.clone(), reason);
-            // A vector and its conjugate go together.
-            self.vectors.entry(label.starred()).or_insert(reason);
-        }
-    }
-
-    fn settle_vectors(&mut self) {
-        let (mut required, mut alike): (Vec<(&Node, &str)>, Vec<&[Node]>) = (Vec::new(), Vec::new());
-        for node in self.nodes.clone() {
-            match &node.kind {
-                NodeKind::Symbol(_) => self.note_symbol(node),
-                NodeKind::Slash(_, inner) => required.push((inner, "it is slashed")),
-                NodeKind::Scripted(base, scripts)
-                    if self.bracket_index(base, &split_off_marks(scripts).0).is_some() =>
-                {
-                    required.push((base, "it stands in a bracket with an index"))
-                }
-                NodeKind::Scripted(base, scripts)
-                    if !items(scripts).any(|(_, item)| chirality(&item.text).is_some()) =>
-                {
-                    alike.push(std::slice::from_ref(base))
-                }
-                NodeKind::Product(factors)
-                    if factors.iter().any(|factor| factor.operator == Operator::Dot) =>
-                {
-                    for unit in units(factors, |node| self.nature(node)) {
-                        let sides = unit.dotted.map(|right| [unit.node, right]).into_iter().flatten();
-                        required.extend(sides.map(|side| (side, "it is dotted")));
-                    }
-                }
-                _ => {}
-            }
-        }
-        alike.extend(self.declared.rules.iter().map(Vec::as_slice));
-        // Certain conclusions spread first. Only then is the last symbol of `xp` taken for
-        // the vector. The bound keeps a long chain of conclusions from taking quadratic time.
-        for guess in [false, true] {
-            for _ in 0..=Slot::VECTORS {
-                let known = self.vectors.len();
-                required
-                    .iter()
-                    .for_each(|(node, evidence)| self.require_vector(node, Reason::Shown(evidence), guess));
-                for sides in &alike {
-                    if sides.iter().any(|side| self.nature(side) == Nature::Vector) {
-                        let reason = Reason::Shown("it is added or equal to a vector");
-                        sides.iter().for_each(|side| self.require_vector(side, reason, guess));
-                    }
-                }
-                if self.vectors.len() == known || self.vectors.len() > 2 * Slot::VECTORS {
-                    break;
-                }
-            }
-        }
-    }
-
-    fn note_symbol(&mut self, node: &Node) {
-        let Some(Reading { meaning, part, .. }) = self.reading_of(node).cloned() else { return };
-        match &meaning {
-            Meaning::Indexed(label, _) => self.add_vector(label, Reason::Shown("it has a Lorentz index")),
-            Meaning::Named(label) if part != Part::Of(Space::Whole) => {
-                self.add_vector(label, Reason::Shown("an accent picks a part of it"))
-            }
-            Meaning::Defined(at, _, indices)
-                if indices.len() > self.declared.definitions[*at].pattern.rank =>
-            {
-                self.require_vector(
-                    &self.declared.definitions[*at].body,
-                    Reason::Shown("it defines a vector"),
-                    false,
-                )
-            }
-            _ => {}
-        }
-        if let Meaning::Named(label) | Meaning::Indexed(label, _) = meaning
-            && label.upper.starts_with('*')
-        {
-            self.starred.insert(label);
-        }
-    }
-
-    fn require_vector(&mut self, node: &Node, reason: Reason, guess: bool) {
-        match &node.kind {
-            NodeKind::Symbol(_) => match self.meaning(node).cloned() {
-                Some(Meaning::Named(label)) if self.nature(node) == Nature::Open => {
-                    self.add_vector(&label, reason)
-                }
-                Some(Meaning::Defined(at, ..)) if self.declared.definitions[at].parameters.is_empty() => {
-                    self.require_vector(&self.declared.definitions[at].body, reason, guess)
-                }
-                _ => {}
-            },
-            NodeKind::Sum(summands) => {
-                summands.iter().for_each(|summand| self.require_vector(&summand.node, reason, guess))
-            }
-            NodeKind::Group(_, inner) => self.require_vector(inner, reason, guess),
-            NodeKind::Fraction(pair) => self.require_vector(&pair[0], reason, guess),
-            NodeKind::Product(factors) => {
-                let units = units(factors, |node| self.nature(node));
-                let open: Vec<&Unit> =
-                    units.iter().filter(|unit| unit.bare_nature() == Nature::Open).collect();
-                match (units.iter().find(|unit| unit.bare_nature().is_vector()), &open[..]) {
-                    (Some(only), _) | (None, &[only]) => self.require_vector(only.node, reason, guess),
-                    (None, [others @ .., last]) if guess => {
-                        let first_name = |unit: &Unit| {
-                            let mut found = None;
-                            unit.node
-                                .walk(&mut |node| found = found.take().or_else(|| self.name(node).cloned()));
-                            found.unwrap_or_else(|| plain_label("?"))
-                        };
-                        let (vector, others) =
-                            (first_name(last), others.iter().map(|unit| first_name(unit)).collect());
-                        self.guesses.push(Guess { vector, others, span: node.span });
-                        self.require_vector(
-                            last.node,
-                            Reason::Guess("it comes last in a product that is a vector"),
-                            guess,
-                        );
-                    }
-                    _ => {}
-                }
-            }
-            _ => {}
-        }
     }
 
     pub fn nature(&self, node: &Node) -> Nature {
