@@ -79,7 +79,7 @@ pub enum Usage {
 pub struct Seen<'a> {
     pub label: &'a Label,
     pub power: Option<i32>,
-    /// Whether a matrix or a barred field stands to its left, and a matrix to its right.
+    /// Whether a matrix or a barred field stands to its left, and a matrix or a field to its right.
     pub after_matrix: bool,
     pub before_matrix: bool,
     /// Whether the expression has a matrix anywhere.
@@ -214,7 +214,7 @@ static LETTERS: &[(&[&str], May)] = &[
     (&["P"], Hide(hide(Scalar, Warn, "it may be a projector", |seen| !seen.label.lower.is_empty() && seen.among_matrices && !seen.divides && seen.power.is_none()))),
     (&[r"\alpha"], Hide(hide(Scalar, Warn, "it may be Dirac's matrix α", |seen| seen.lower_is(&["i", "j", "k"]) || (seen.lower_is(&["x", "y", "z"]) && (seen.beside)(r"\beta"))))),
     (&[r"\beta"], Hide(hide(Scalar, Warn, "it may be Dirac's matrix β", |seen| seen.is_bare() && seen.after_matrix).defined(r"\beta=\gamma^0"))),
-    (&["A", "B", "H", "O", "X", "Y", r"\Lambda", r"\Omega"], Hide(hide(Scalar, Warn, MAY_BE_MATRIX, |seen| seen.after_matrix && seen.before_matrix && seen.is_bare()))),
+    (&["A", "B", "O", "X", "Y", r"\Lambda", r"\Omega"], Hide(hide(Scalar, Warn, MAY_BE_MATRIX, |seen| seen.after_matrix && seen.before_matrix && seen.is_bare()))),
     (&[r"\beta"], Hide(hide(Scalar, Remember, "it may be Dirac's matrix β", |seen| seen.is_bare()).defined(r"\beta=\gamma^0"))),
     (&[r"\alpha"], Hide(hide(Scalar, Remember, "it may be Dirac's matrix α", |seen| seen.lower_is(&["1", "2", "3", "x", "y", "z"])))),
     (&["A", "B", "C", "H", "O", "S", "U", "X", "Y", r"\Lambda", r"\Sigma", r"\Omega"], Hide(hide(Scalar, Remember, "it may be a matrix", |seen| seen.is_bare()))),

@@ -159,6 +159,7 @@ fn a_doubtful_reading_is_kept_with_a_warning_that_its_hint_settles() {
         (r"\gamma^\mu L\gamma_\mu", "projector", "scalars={L}"),
         (r"\gamma^\mu P_X", "projector", "scalars={P_X}"),
         (r"\gamma^\mu A\gamma_\mu", "may be a matrix", "scalars={A}"),
+        (r"\bar\psi O\psi", "may be a matrix", "scalars={O}"),
         (r"\gamma_5\beta", "Dirac's matrix", r"define={\beta=\gamma^0}"),
         (r"[H,\gamma_5]", "commutator", "scalars={H}"),
         (r"F(-q^2)\gamma_5", "may be a function", "scalars={F}"),
@@ -289,6 +290,7 @@ fn definitions_add_up_until_they_are_cleared() {
 fn a_definition_keeps_its_dummies_to_itself() {
     let options = r"define={X^\mu=\gamma^\nu\gamma^\mu\gamma_\nu, q=p+k}";
     assert_proved(options, r"X^\nu X_\nu=16,\quad q^\nu q_\nu=\slashed q\slashed q=(p+k)^2");
+    assert_proved(r"define={P_L=\frac12(1-\gamma_5)}", r"P_L\psi=\psi_L");
     assert_contains(&refusal(r"\diracsimplify[define={X^\mu=\gamma_\mu}]<X^\nu>"), "lower here");
     assert_contains(&refusal(r"\diracsimplify[define={\eta^{\mu\nu}=1}]<1>"), "cannot be defined");
 }
@@ -309,6 +311,8 @@ fn what_would_be_misread_is_refused() {
         ("", r"\sum_su^s(p)\bar u^s(p)", "masses={p=m}"),
         ("", r"F_{\mu\nu}", "tensors="),
         ("", "T^a", "colour="),
+        (r"define={P_L=\frac{1+\gamma_5}2}", r"\bar\psi_RP_L\psi", "not the projector"),
+        ("masses={p=m}", r"\delta^{ss}", "equal spins"),
         ("masses={p=m}", r"\sum_ru^s(p)\bar u^s(p)", "spin `r`"),
         (
             "masses={k=M}",

@@ -45,7 +45,7 @@ impl Want {
 pub struct Place {
     pub want: Want,
     pub is_spinor: bool,
-    /// Whether a matrix or a barred spinor stands to its left, and a matrix to its right.
+    /// Whether a matrix or a barred spinor stands to its left, and a matrix or a spinor to its right.
     pub after_matrix: bool,
     pub before_matrix: bool,
 }

@@ -58,7 +58,7 @@ impl<'a> Lowering<'a> {
                         want,
                         is_spinor,
                         after_matrix: sequence.is_after_matrix(),
-                        before_matrix: last_matrix > Some(at),
+                        before_matrix: last_matrix > Some(at) || closer > Some(at),
                     };
                     let had_row = sequence.has_open_row();
                     let follows_spinor = at > 0 && sequence.is_column();

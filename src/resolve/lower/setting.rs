@@ -4,13 +4,14 @@ use super::context::{Lowering, Scope, Want};
 use super::indices;
 use super::names::unstarred;
 use super::sequence::Shape;
-use crate::algebra::{Number, Signature, Slot};
+use crate::algebra::{Chirality, Number, Signature, Slot};
 use crate::diagnostic::Diagnostic;
 use crate::expr::{Expr, Replacement, Shell};
 use crate::render::Label;
 use crate::resolve::letters::Role;
 use crate::resolve::refusal::{Resolved, refusal};
 use crate::resolve::scripts::plain_label;
+use crate::resolve::states::chirality;
 use crate::resolve::table::{Kind, Reason};
 use crate::resolve::units::Nature;
 use crate::source::Span;
@@ -48,6 +49,7 @@ impl Lowering<'_> {
         let casimirs =
             if options.casimirs && colours.is_some() { Some([casimir("F")?, casimir("A")?]) } else { None };
         self.conventions()?;
+        self.check_projectors()?;
         let setting = &mut self.problem.setting;
         (setting.dimension, setting.colours, setting.casimirs) = (dimension, colours, casimirs);
         (setting.signature, setting.negative_clifford) = (options.signature, options.negative_clifford);
@@ -126,6 +128,35 @@ impl Lowering<'_> {
         Ok(())
     }
 
+    /// Chiral fields and the chiral basis use the usual projectors, so no other may stand beside them.
+    fn check_projectors(&mut self) -> Resolved<()> {
+        let has_chiral_field =
+            self.problem.setting.fields.iter().any(|field| field.chiral_labels != [None, None]);
+        for (at, definition) in
+            self.declared.definitions.iter().enumerate().filter(|_| has_chiral_field || self.options.chiral)
+        {
+            let label = &definition.pattern.label;
+            let Some(side) = chirality(&label.lower).filter(|_| Role::Projector.fits(&label.head)) else {
+                continue;
+            };
+            let (body, sign) =
+                (self.definition(definition, at)?.0.expr, if side == Chirality::Left { -1 } else { 1 });
+            if [eigenvalue(&body, sign), eigenvalue(&body, -sign)] != [Some(Number::ONE), Some(Number::ZERO)]
+            {
+                let message = format!(
+                    "this `{}` is not the projector that chiral fields and basis=chiral use",
+                    label.latex()
+                );
+                return Err(refusal(
+                    definition.span,
+                    message,
+                    r"for the other handedness, set define={\gamma_5=-\gamma_5}",
+                ));
+            }
+        }
+        Ok(())
+    }
+
     /// Momenta, masses and what `where` builds from them are real.
     fn settle_complex(&mut self) {
         let (declared, survey, names) = (self.declared, self.survey, &self.problem.names);
@@ -189,5 +220,19 @@ impl Lowering<'_> {
                 entry.reason = Reason::Declared("where");
             }
         }
+    }
+}
+
+/// The value of a polynomial in γ₅ where that is `sign`.
+fn eigenvalue(expr: &Expr, sign: i32) -> Option<Number> {
+    let mut values = expr.children().iter().map(|child| eigenvalue(child, sign));
+    match expr {
+        Expr::Number(number) => Some(number.clone()),
+        Expr::Gamma5 => Some(Number::integer(sign)),
+        Expr::Negated(_) => Some(values.next()??.times(-1)),
+        Expr::Power(_, -1, _) => values.next()??.inverse(),
+        Expr::Sum(_) => values.try_fold(Number::ZERO, |sum, term| Some(&sum + &term?)),
+        Expr::Product(_) => values.try_fold(Number::ONE, |product, factor| Some(&product * &factor?)),
+        _ => None,
     }
 }

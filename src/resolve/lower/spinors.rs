@@ -290,6 +290,10 @@ impl Lowering<'_> {
     }
 
     pub(super) fn spin_delta(&mut self, symbol: &Symbol, spins: &[SmolStr; 2], span: Span) -> Resolved<Expr> {
+        if spins[0] == spins[1] {
+            let hint = "write 1 for one spin, or 2 for the sum over both";
+            return Err(refusal(span, "cannot tell whether the two equal spins of this δ are summed", hint));
+        }
         let is_same = |known: &[SmolStr; 2]| known == spins || (known[0] == spins[1] && known[1] == spins[0]);
         if let Some((number, _)) = self.problem.setting.spin_deltas.iter().find(|(_, known)| is_same(known)) {
             return Ok(Expr::Symbol(*number));
