@@ -67,6 +67,11 @@ impl Lists {
         self.0[list as usize].is_some()
     }
 
+    /// Whether none is set.
+    pub fn is_empty(&self) -> bool {
+        self.0.iter().all(Option::is_none)
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = &[Token]> {
         self.0.iter().map(|tokens| tokens.as_deref().unwrap_or_default())
     }

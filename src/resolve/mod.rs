@@ -92,7 +92,9 @@ pub fn resolve(
     let own = lowering.table.entries().len();
     lowering.complete_setting()?;
     doubts.into_iter().for_each(|doubt| lowering.table.doubt(doubt));
-    doubts::note_all(&survey, &trees, &mut lowering.table);
+    if !survey.evidence.is_plain {
+        doubts::note_all(&survey, &trees, &mut lowering.table);
+    }
     questions::ask_all(
         &mut lowering,
         &lowered.iter().flat_map(|(sides, _)| sides).collect::<Vec<_>>(),

@@ -16,6 +16,13 @@ const ASSIGNMENTS: usize = 36;
 
 /// `sides` are those of the expression itself, whose symbols are the first `own` of the table.
 pub fn ask_all(lowering: &mut Lowering, sides: &[&Expr], own: usize, command: Command) {
+    // Indices that are all Greek, on Dirac matrices alone, give no warning.
+    if command != Command::Check
+        && lowering.survey.evidence.is_plain
+        && lowering.problem.names.indices.iter().all(|(name, _)| name.starts_with('\\'))
+    {
+        return;
+    }
     let entries = lowering.table.entries()[..own].to_vec();
     let has = |test: &dyn Fn(&Expr) -> bool| sides.iter().any(|side| side.any(&test));
     let options = lowering.options;

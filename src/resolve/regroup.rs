@@ -46,6 +46,7 @@ fn lone_superscript(scripts: &[Script]) -> Option<&str> {
 
 fn may_be_raised(node: &Node) -> bool {
     match &node.kind {
+        NodeKind::Symbol(symbol) if symbol.scripts.is_empty() || symbol.head == r"\gamma" => false,
         NodeKind::Symbol(symbol) => lone_superscript(&symbol.scripts).is_some_and(|letter| {
             let head = symbol.head.as_str();
             let has_indices = vocabulary::index_count(head).is_some()

@@ -36,10 +36,21 @@ impl Index {
         Self { name: IndexName::Component(digit), height, span, opens: false, closes: false }
     }
 
+    pub fn letter_of(item: &Item, height: Height) -> Self {
+        Self {
+            name: IndexName::Letter(item.text.clone()),
+            height,
+            span: item.span,
+            opens: false,
+            closes: false,
+        }
+    }
+
     pub fn of(item: &Item, height: Height) -> Self {
-        let name =
-            item.text.parse().map_or_else(|_| IndexName::Letter(item.text.clone()), IndexName::Component);
-        Self { name, ..Self::component(0, height, item.span) }
+        match item.text.as_bytes() {
+            [digit @ b'0'..=b'9'] => Self::component(usize::from(digit - b'0'), height, item.span),
+            _ => Self::letter_of(item, height),
+        }
     }
 
     pub fn letter(&self) -> Option<&SmolStr> {
@@ -72,6 +83,15 @@ pub fn items(scripts: &[Script]) -> impl Iterator<Item = Placed<'_>> + Clone {
 /// The name of an index without its subscript and primes.
 pub fn base_of(index: &str) -> &str {
     index.split(['_', '\'']).next().unwrap_or(index)
+}
+
+/// The subscript of a unit matrix, also in a text box.
+pub fn is_matrix_size(subscript: &str) -> bool {
+    let inner = subscript
+        .strip_suffix('}')
+        .and_then(|boxed| boxed.split_once('{'))
+        .map_or(subscript, |(_, inner)| inner);
+    matches!(inner.replace(['$', ' '], "").as_str(), "4" | r"4\times4" | "4x4")
 }
 
 pub fn is_square_bracket(item: &Item) -> bool {

@@ -172,6 +172,10 @@ pub struct SymbolTable {
 const MOST_DOUBTS: usize = 100;
 
 impl SymbolTable {
+    pub(super) fn with_capacity(entries: usize) -> Self {
+        Self { entries: Vec::with_capacity(entries), ..Self::default() }
+    }
+
     /// In the order of their first use.
     pub fn entries(&self) -> &[Entry] {
         &self.entries

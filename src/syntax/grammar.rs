@@ -108,6 +108,9 @@ fn product(input: &mut Input, in_trace: bool) -> Parsed<Node> {
 
 /// The factor after an operator, which may have a sign.
 fn operand(input: &mut Input) -> Parsed<Node> {
+    if peek(input, 0) != "{" && Sign::of(peek(input, 0)).is_none() {
+        return factor(input);
+    }
     let (sign, inner) = (opt(signs), factor).parse_next(input)?;
     let Some(sign) = sign.filter(|&sign| sign != Sign::default()) else { return Ok(inner) };
     let signed = node(input, inner.span, NodeKind::Sum(vec![Summand { sign, node: inner }]));
@@ -117,7 +120,7 @@ fn operand(input: &mut Input) -> Parsed<Node> {
 fn factor(input: &mut Input) -> Parsed<Node> {
     let own_slash = input.state.dialect.slash;
     dispatch! {next_text;
-        text if text.len() == 1 => decorated_atom,
+        text if text.len() == 1 || vocabulary::is_greek(text) => decorated_atom,
         TRACE => trace,
         r"\sum" => summation,
         text if vocabulary::is_slash(text, own_slash) => slash,
@@ -288,6 +291,10 @@ fn attach(input: &mut Input, atom: Node) -> Parsed<Node> {
     Ok(whole)
 }
 
+fn letter(token: &Token) -> Node {
+    Node { kind: NodeKind::Symbol(Box::new(Symbol::new(token.text.clone()))), span: token.span }
+}
+
 fn is_word(text: &str) -> bool {
     matches!(text.as_bytes(), [b'\\', first, ..] if first.is_ascii_alphabetic())
         && !matches!(text, r"\times" | r"\cdot" | r"\pm" | r"\mp" | r"\over" | r"\rvert" | TRACE)
@@ -299,12 +306,12 @@ fn atom(input: &mut Input, argument: bool) -> Parsed<Node> {
     if vocabulary::is_digit(text) || (text == "." && vocabulary::is_digit(peek(input, 1))) {
         return number(input, argument);
     }
+    if vocabulary::is_latin(text) || vocabulary::is_greek(text) || text == r"\gamma5" {
+        return any.map(letter).parse_next(input);
+    }
     let bracket = Bracket::opened_by(text);
     let starts = |text: &str| {
-        bracket.is_some()
-            || text == "|"
-            || vocabulary::is_latin(text)
-            || (is_word(text) && !vocabulary::is_slash(text, own_slash))
+        bracket.is_some() || text == "|" || (is_word(text) && !vocabulary::is_slash(text, own_slash))
     };
     let first = expect(token_if(starts), "expected a number, a symbol or a bracket").parse_next(input)?;
     let kind = match text {
@@ -320,7 +327,7 @@ fn atom(input: &mut Input, argument: bool) -> Parsed<Node> {
         _ if vocabulary::is_accent(text) => {
             Node::accented(first.text.clone(), command_argument(input, first)?)
         }
-        _ => NodeKind::Symbol(Box::new(Symbol::new(first.text.clone()))),
+        _ => letter(first).kind,
     };
     Ok(node(input, first.span, kind))
 }

@@ -36,7 +36,14 @@ pub(super) struct Normalized {
 }
 
 pub(super) fn normalize(tokens: &[Token], dialect: &Dialect) -> Result<Normalized, Diagnostic> {
-    let tokens = packages::rewrite(tokens, dialect.slash)?;
+    match normalize_once(tokens, dialect)? {
+        (_, true) => Ok(normalize_once(&packages::rewrite(tokens, dialect.slash)?, dialect)?.0),
+        (normalized, false) => Ok(normalized),
+    }
+}
+
+/// Also says whether a command of a package is left, which few expressions have.
+fn normalize_once(tokens: &[Token], dialect: &Dialect) -> Result<(Normalized, bool), Diagnostic> {
     let aliases = [dialect.imaginary, dialect.metric]
         .into_iter()
         .flatten()
@@ -48,8 +55,9 @@ pub(super) fn normalize(tokens: &[Token], dialect: &Dialect) -> Result<Normalize
         gap: Gap::None,
         row_break: false,
         braces: Vec::new(),
+        has_package_command: false,
     };
-    let mut rest = &*tokens;
+    let mut rest = tokens;
     while let Some(first) = rest.first() {
         normalizer.gap = normalizer.gap.max(first.gap);
         let starts = |alias: &&Vec<Token>| {
@@ -66,7 +74,7 @@ pub(super) fn normalize(tokens: &[Token], dialect: &Dialect) -> Result<Normalize
         }
         rest = &rest[used..];
     }
-    Ok(Normalized { tokens: normalizer.out, breaks: normalizer.breaks })
+    Ok((Normalized { tokens: normalizer.out, breaks: normalizer.breaks }, normalizer.has_package_command))
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -84,6 +92,7 @@ struct Normalizer {
     row_break: bool,
     /// Those that are open.
     braces: Vec<Brace>,
+    has_package_command: bool,
 }
 
 /// The letters and digits of a name, without braces and font switches.
@@ -113,6 +122,14 @@ fn in_font(font: &str, name: &str) -> Option<String> {
         _ if vocabulary::ARROWS.contains(&font) && vocabulary::is_latin(name) && name != "I" => return None,
         _ => format!("{font}{{{name}}}"),
     })
+}
+
+/// The end of a short box of text, in which any `$` are paired.
+fn text_box(tokens: &[Token]) -> Option<usize> {
+    let is_box = matches!(at(tokens, 0), r"\text" | r"\textrm" | r"\mbox") && at(tokens, 1) == "{";
+    let end = argument_end(tokens, 1).filter(|_| is_box)?;
+    let count = |text: &str| tokens[..end].iter().filter(|token| token.is(text)).count();
+    (count("$") % 2 == 0 && count("#") == 0).then_some(end)
 }
 
 /// Whether the letters `tr` before these tokens are the trace.
@@ -154,6 +171,7 @@ impl Normalizer {
     fn step(&mut self, tokens: &[Token]) -> Result<usize, Diagnostic> {
         let (text, next) = (at(tokens, 0), at(tokens, 1));
         Ok(match text {
+            "^" | "_" | "*" | "(" | ")" => self.keep(tokens),
             "+" | "-" | "=" | r"\times" | r"\cdot" | r"\pm" | r"\mp" if self.row_break => {
                 return self.after_row_break(tokens);
             }
@@ -199,6 +217,7 @@ impl Normalizer {
 
     fn command(&mut self, tokens: &[Token]) -> usize {
         let (text, next) = (at(tokens, 0), at(tokens, 1));
+        self.has_package_command |= packages::has(text);
         let renamed = match text {
             r"\tr" => TRACE,
             r"\lbrace" => r"\{",
@@ -303,6 +322,12 @@ impl Normalizer {
             .and_then(|end| Some((end, in_font(at(tokens, 0), &name_of(&tokens[start..=end])?)?)));
         match found {
             Some((end, text)) => self.merge(&tokens[..=end], &text),
+            // Any text may be a label, and is printed again as it is.
+            None if self.in_script()
+                && let Some(end) = text_box(tokens) =>
+            {
+                self.merge(&tokens[..=end], &spell(&tokens[..=end]))
+            }
             None => self.keep(tokens),
         }
     }

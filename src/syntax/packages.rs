@@ -1,8 +1,6 @@
 //! Commands of LaTeX and of common packages that stand for plainer spellings. The author's own
 //! definitions have been expanded before, so they win.
 
-use std::borrow::Cow;
-
 use super::definitions::Macro;
 use super::lexer::{Token, lex};
 use super::substitute::{Calls, awaits_argument, brace, fill};
@@ -45,10 +43,11 @@ fn definition((signature, body): (&str, &str)) -> Macro {
     }
 }
 
-pub(super) fn rewrite<'a>(tokens: &'a [Token], slash: Option<&str>) -> Result<Cow<'a, [Token]>, Diagnostic> {
-    if !tokens.iter().any(|token| token.text.len() > 2 && meaning(&token.text).is_some()) {
-        return Ok(Cow::Borrowed(tokens));
-    }
+pub(super) fn has(name: &str) -> bool {
+    meaning(name).is_some()
+}
+
+pub(super) fn rewrite(tokens: &[Token], slash: Option<&str>) -> Result<Vec<Token>, Diagnostic> {
     let mut pending: Vec<Token> = tokens.iter().rev().cloned().collect();
     let (mut done, mut calls) = (Vec::<Token>::new(), Calls::up_to(limits::MACRO_EXPANSIONS));
     while let Some(token) = pending.pop() {
@@ -81,5 +80,5 @@ pub(super) fn rewrite<'a>(tokens: &'a [Token], slash: Option<&str>) -> Result<Co
         }
         pending.extend(body.into_iter().rev());
     }
-    Ok(Cow::Owned(done))
+    Ok(done)
 }

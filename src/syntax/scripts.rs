@@ -72,6 +72,9 @@ pub(super) fn scripts(input: &mut Input, base: Base) -> Parsed<Vec<Script>> {
     let (mut scripts, mut count) = (Vec::new(), 0);
     let is_mark = |text: &str| matches!(text, "^" | "_" | "'");
     loop {
+        if !matches!(peek(input, 0), "^" | "_" | "'" | "{") {
+            return Ok(scripts);
+        }
         let staggered = peek(input, 0) == "{" && peek(input, 1) == "}" && is_mark(peek(input, 2));
         if staggered {
             input.next_slice(2);

@@ -53,7 +53,9 @@ pub const FUNCTIONS: [&str; 15] = [
 const OTHERS: [&str; 7] = [TRACE, r"\tr", r"\I", r"\cdot", r"\times", r"\gamma5", r"\prime"];
 
 pub fn is_greek(name: &str) -> bool {
-    name.len() > 2 && GREEK.iter().any(|&(known, _)| known == name)
+    // One byte rules out most of the list.
+    let [b'\\', first, _, ..] = name.as_bytes() else { return false };
+    GREEK.iter().any(|&(known, _)| known.as_bytes()[1] == *first && known == name)
 }
 
 pub fn is_latin(name: &str) -> bool {

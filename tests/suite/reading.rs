@@ -78,6 +78,7 @@ fn further_spellings_give_one_result() {
                 r"\mathop{\rm Tr}\mathbb{I}",
                 r"\frac{Tr[\mathbbm{1}]}{1}",
                 r"\mathrm{Sp}\,\mathbf{1}_{4\times4}",
+                r"\Tr\mathbf{1}_{\text{4$\times$4}}",
                 r"{8\over2}",
                 r"4!/3!",
                 r"\sqrt{2}^4",

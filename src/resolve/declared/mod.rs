@@ -44,6 +44,8 @@ pub struct Declared<'a> {
     /// `None` for four.
     pub dimension: Option<Node>,
     pub colours: Option<Node>,
+    /// Whether no option declares anything.
+    pub is_empty: bool,
 }
 
 fn entries(options: &Options, list: List) -> Resolved<Vec<Vec<Node>>> {
@@ -114,6 +116,39 @@ fn formula(options: &Options, list: List) -> Resolved<Option<Node>> {
 impl<'a> Declared<'a> {
     /// Also regroups `equations`, and returns the doubts about that.
     pub fn new(options: &'a Options, equations: &mut [Vec<Node>]) -> Resolved<(Self, Vec<Doubt>)> {
+        let mut declared = Self {
+            options,
+            vectors: HashMap::default(),
+            scalars: HashSet::default(),
+            constants: HashMap::default(),
+            real: HashSet::default(),
+            spatial: HashSet::default(),
+            tensors: Vec::new(),
+            definitions: Vec::new(),
+            gamma5: None,
+            sigma: None,
+            rules: Vec::new(),
+            shells: Vec::new(),
+            feynman_gauge: false,
+            dimension: None,
+            colours: None,
+            is_empty: options.lists.is_empty(),
+        };
+        if declared.is_empty {
+            let doubts = declared.regroup(equations, &mut []);
+            return Ok((declared, doubts));
+        }
+        declared.read_lists()?;
+        let mut definitions = entries(options, List::Define)?;
+        definitions.iter_mut().for_each(|entry| regroup::take_argument(&mut entry[0]));
+        let doubts = declared.regroup(equations, &mut definitions);
+        definitions.into_iter().try_for_each(|entry| declared.define(Definition::new(entry)?))?;
+        declared.keep_needed_definitions(equations)?;
+        Ok((declared, doubts))
+    }
+
+    fn read_lists(&mut self) -> Resolved<()> {
+        let options = self.options;
         let labels = |list| names(options, list).map(|found| found.into_iter().map(|(label, _)| label));
         let index = |label: Label| {
             let stem =
@@ -121,41 +156,26 @@ impl<'a> Declared<'a> {
             SmolStr::from(stem.to_string() + &"'".repeat(label.primes))
         };
         let is_four = |node: &Node| matches!(&node.kind, NodeKind::Number(digits) if digits == "4");
-        let mut declared = Self {
-            options,
-            vectors: labels(List::Vectors)?.map(|label| (label, "vectors")).collect(),
-            scalars: HashSet::default(),
-            constants: HashMap::default(),
-            real: labels(List::Real)?.collect(),
-            spatial: labels(List::Spatial)?.map(index).collect(),
-            tensors: entries(options, List::Tensors)?
-                .iter()
-                .map(|entry| Tensor::new(entry))
-                .collect::<Resolved<_>>()?,
-            definitions: Vec::new(),
-            gamma5: None,
-            sigma: None,
-            rules: self::equations(options, List::Where, r"{p^2=m^2, p\cdot k=s/2}")?,
-            shells: Vec::new(),
-            feynman_gauge: false,
-            dimension: formula(options, List::Dimension)?.filter(|node| !is_four(node)),
-            colours: formula(options, List::Colour)?,
-        };
-        declared.read_shells()?;
+        self.vectors.extend(labels(List::Vectors)?.map(|label| (label, "vectors")));
+        self.real.extend(labels(List::Real)?);
+        self.spatial.extend(labels(List::Spatial)?.map(index));
+        self.tensors = entries(options, List::Tensors)?
+            .iter()
+            .map(|entry| Tensor::new(entry))
+            .collect::<Resolved<_>>()?;
+        self.rules = equations(options, List::Where, r"{p^2=m^2, p\cdot k=s/2}")?;
+        self.dimension = formula(options, List::Dimension)?.filter(|node| !is_four(node));
+        self.colours = formula(options, List::Colour)?;
+        self.read_shells()?;
         for (label, span) in names(options, List::Scalars)? {
-            if let Some(option) = declared.vectors.get(&label) {
+            if let Some(option) = self.vectors.get(&label) {
                 let message = format!("this symbol is among both the `{option}` and the `scalars`");
                 return Err(refusal(span, message, "remove it from one"));
             }
-            declared.scalars.insert(label);
+            self.scalars.insert(label);
         }
-        declared.note_constants();
-        let mut definitions = entries(options, List::Define)?;
-        definitions.iter_mut().for_each(|entry| regroup::take_argument(&mut entry[0]));
-        let doubts = declared.regroup(equations, &mut definitions);
-        definitions.into_iter().try_for_each(|entry| declared.define(Definition::new(entry)?))?;
-        declared.keep_needed_definitions(equations)?;
-        Ok((declared, doubts))
+        self.note_constants();
+        Ok(())
     }
 
     fn read_shells(&mut self) -> Resolved<()> {

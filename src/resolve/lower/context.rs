@@ -13,7 +13,7 @@ use crate::resolve::read::{Part, Reading};
 use crate::resolve::refusal::{Resolved, refusal, too_many};
 use crate::resolve::scripts::{Index, IndexName, plain_label};
 use crate::resolve::survey::Survey;
-use crate::resolve::table::{Doubt, Kind, Reason, SymbolTable};
+use crate::resolve::table::{Doubt, Entry, Kind, Reason, SymbolTable};
 use crate::resolve::units::Nature;
 use crate::source::Span;
 use crate::syntax::{Height, Symbol};
@@ -109,7 +109,7 @@ impl<'a> Lowering<'a> {
             declared: survey.declared,
             options: survey.declared.options,
             problem,
-            table: SymbolTable::default(),
+            table: SymbolTable::with_capacity(16),
             scope: Scope::Expression,
             summed: Vec::new(),
             in_sum: false,
@@ -137,7 +137,7 @@ impl<'a> Lowering<'a> {
     /// Enters a symbol whose letter says all.
     pub fn enter(&mut self, head: &str, kind: Kind, reason: Reason, span: Span) {
         if !self.table.entries().iter().any(|entry| entry.kind == kind && entry.label.head == head) {
-            self.table.enter(&plain_label(head), kind, reason, span);
+            self.table.entries.push(Entry { label: plain_label(head), kind, reason, span });
         }
     }
 
@@ -181,8 +181,19 @@ impl<'a> Lowering<'a> {
 
     /// Notes one occurrence of a named index.
     pub fn use_index(&mut self, name: &SmolStr, kind: Kind, index: &Index) -> Resolved<Use> {
+        let known = self.problem.names.indices.len();
         let number = self.index_number(name, index.span)?;
-        if self.scope == Scope::Expression {
+        // Among Dirac matrices alone, an index is of one kind, and nothing else has its name.
+        if self.survey.evidence.is_plain {
+            if number == known {
+                self.table.entries.push(Entry {
+                    label: plain_label(name),
+                    kind,
+                    reason: Reason::Standard,
+                    span: index.span,
+                });
+            }
+        } else if self.scope == Scope::Expression {
             let reason = match kind {
                 Kind::SpatialIndex => Reason::Declared("spatial"),
                 Kind::GluonIndex | Kind::QuarkIndex => Reason::Declared("colour"),
@@ -216,7 +227,7 @@ impl<'a> Lowering<'a> {
                 (Slot::component(axis), Some(axis))
             }
             IndexName::Letter(name) => {
-                let is_spatial = self.declared.spatial.contains(name);
+                let is_spatial = !self.declared.is_empty && self.declared.spatial.contains(name);
                 if is_spatial {
                     self.need_four_dimensions("a spatial index", index.span)?;
                 }

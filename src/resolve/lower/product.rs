@@ -34,13 +34,17 @@ impl<'a> Lowering<'a> {
                 &lone
             }
         };
-        self.check_operators(units)?;
+        let is_plain = survey.evidence.is_plain && units.iter().all(|unit| unit.operator != Operator::Dot);
+        if !is_plain {
+            self.check_operators(units)?;
+        }
         let vector =
             units.iter().position(|unit| unit.bare_nature().is_vector()).filter(|_| want != Want::Value);
         if want != Want::Value && vector.is_none() {
             return Err(not_a_vector(node.span));
         }
-        let has_names = units.len() > 1 && units.iter().any(|unit| survey.name(unit.node).is_some());
+        let has_names =
+            !is_plain && units.len() > 1 && units.iter().any(|unit| survey.name(unit.node).is_some());
         let last_matrix =
             has_names.then(|| units.iter().rposition(|unit| survey.has_matrix(unit.node))).flatten();
         let mut sequence = Sequence::default();
@@ -50,10 +54,10 @@ impl<'a> Lowering<'a> {
             let want = if vector == Some(at) { want } else { Want::Value };
             match unit.node.symbol().filter(|_| unit.is_plain()) {
                 Some(symbol) => {
-                    let opens = survey.evidence.is_barred_field(unit.node);
+                    let opens = !is_plain && survey.evidence.is_barred_field(unit.node);
                     let is_spinor = opens
                         || closer == Some(at)
-                        || (closer < Some(at) && self.is_spinor(&units[at..], &sequence));
+                        || (!is_plain && closer < Some(at) && self.is_spinor(&units[at..], &sequence));
                     let place = Place {
                         want,
                         is_spinor,

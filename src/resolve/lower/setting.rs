@@ -55,7 +55,9 @@ impl Lowering<'_> {
         (setting.signature, setting.negative_clifford) = (options.signature, options.negative_clifford);
         (setting.epsilon0123, setting.scheme) = (options.epsilon0123, options.scheme);
         setting.feynman_gauge = declared.feynman_gauge;
-        self.settle_complex();
+        if !survey.evidence.is_plain {
+            self.settle_complex();
+        }
         Ok(())
     }
 

@@ -218,8 +218,10 @@ impl Lowering<'_> {
         own: &mut Occurrence,
         sequence: &mut Sequence,
     ) -> Resolved<SmallVec<[Slot; 4]>> {
-        let slots: SmallVec<[Slot; 4]> =
-            indices.iter().map(|index| self.slot(index, sequence, &mut own.sign)).collect::<Resolved<_>>()?;
+        let mut slots = SmallVec::new();
+        for index in indices {
+            slots.push(self.slot(index, sequence, &mut own.sign)?);
+        }
         if own.reading.part == Part::Spatial {
             // The components of a spatial vector have no height.
             own.sign = 1;

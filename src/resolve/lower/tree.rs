@@ -8,7 +8,7 @@ use crate::expr::{Conjugation, Expr};
 use crate::limits;
 use crate::resolve::read::element_indices;
 use crate::resolve::refusal::{Resolved, not_a_vector, refusal};
-use crate::resolve::scripts::{Index, exponent, items, split_off_marks};
+use crate::resolve::scripts::{Index, exponent, is_matrix_size, items, split_off_marks};
 use crate::resolve::states::{chirality, is_conjugation};
 use crate::source::Span;
 use crate::syntax::{Bracket, Height, Mark, Node, NodeKind, Script, Summand, vocabulary};
@@ -243,8 +243,8 @@ impl Lowering<'_> {
             .filter(|(height, _)| *height == Height::Lower)
             .map(|(_, item)| item.text.as_str())
             .collect();
-        let is_unit = matches!(&base.kind, NodeKind::Number(digits) if digits == "1")
-            && matches!(size.as_str(), "4" | r"4\times4");
+        let is_unit =
+            matches!(&base.kind, NodeKind::Number(digits) if digits == "1") && is_matrix_size(&size);
         let mut lowered = match lone {
             _ if scripts.is_empty() || pair.is_some() || is_unit => self.lower(base, want)?,
             _ if let Some(index) = self.survey.bracket_index(base, &scripts) => self.indexed(base, &index)?,

@@ -33,6 +33,8 @@ pub struct Evidence<'a> {
     pub divisors: HashSet<SmolStr>,
     /// Whether anything shows that `g^{12}` is a component of the metric, not a power or a label.
     pub g_has_components: bool,
+    /// Whether there are only numbers, Dirac matrices and ε, which leave nothing to settle.
+    pub is_plain: bool,
 }
 
 /// `g^{12}` and `g_{12}`, but not `g^{01}`.
@@ -47,6 +49,24 @@ pub fn element_indices(scripts: &[Script]) -> Option<[(Height, &Item); 2]> {
         items(scripts).filter(|(height, item)| *height == Height::Lower || Mark::of(&item.text).is_none());
     let pair = [found.next()?, found.next()?];
     (found.next().is_none() && pair.iter().all(|(_, item)| vocabulary::is_letter(&item.base))).then_some(pair)
+}
+
+/// Whether `node` itself could stand in the paper's language.
+fn is_plain(node: &Node) -> bool {
+    match &node.kind {
+        NodeKind::Symbol(symbol) => {
+            let is_epsilon = || {
+                vocabulary::is_epsilon(&symbol.head)
+                    && symbol.argument.is_none()
+                    && symbol.items().count() == 4
+                    && symbol.items().all(|(_, item)| vocabulary::is_greek(&item.base))
+            };
+            symbol.accent.is_none()
+                && (matches!(symbol.head.as_str(), r"\gamma" | r"\gamma5" | r"\sigma") || is_epsilon())
+        }
+        NodeKind::Product(factors) => factors.iter().all(|factor| factor.operator != Operator::Divide),
+        kind => matches!(kind, NodeKind::Number(_) | NodeKind::Sum(_) | NodeKind::Group(..)),
+    }
 }
 
 fn barred_letter(node: &Node) -> Option<&str> {
@@ -69,8 +89,12 @@ impl<'a> Evidence<'a> {
             field_letters: HashSet::default(),
             field_labels: HashSet::default(),
             divisors: HashSet::default(),
+            is_plain: declared.is_empty && nodes.iter().all(|node| is_plain(node)),
             g_has_components: declared.options.metric.as_deref() == Some("g"),
         };
+        if evidence.is_plain {
+            return evidence;
+        }
         let symbols = || nodes.iter().filter_map(|node| node.symbol());
         let shows_components = |symbol: &Symbol| match symbol.head.as_str() {
             "g" => evidence.tensor_letter(symbol).is_some() && !could_be_coupling(symbol),
@@ -81,17 +105,6 @@ impl<'a> Evidence<'a> {
         };
         evidence.g_has_components |=
             symbols().any(|symbol| symbol.head == "g") && symbols().any(shows_components);
-        // Dirac matrices alone, as in the paper's language, leave nothing to settle.
-        let is_settled = |node: &&Node| match &node.kind {
-            NodeKind::Symbol(symbol) => {
-                matches!(symbol.head.as_str(), r"\gamma" | r"\gamma5" | r"\sigma" | r"\I")
-                    && symbol.accent.is_none()
-            }
-            kind => !matches!(kind, NodeKind::Scripted(..)),
-        };
-        if nodes.iter().all(is_settled) {
-            return evidence;
-        }
         nodes.iter().for_each(|node| evidence.note_structure(node));
         symbols().for_each(|symbol| evidence.note_indices(symbol));
         let deltas: Vec<&Symbol> = symbols().filter(|symbol| symbol.head == r"\delta").collect();

@@ -9,7 +9,9 @@ pub use meaning::{Colour, Meaning, Part, Reading};
 
 use super::letters::{Role, is_wave_letter};
 use super::refusal::{Resolved, may_not_commute, refusal, unknown_command};
-use super::scripts::{Index, Placed, exponent, has_marks, items, label_of, split_off_marks, whole_label};
+use super::scripts::{
+    Index, Placed, exponent, has_marks, is_matrix_size, items, label_of, split_off_marks, whole_label,
+};
 use super::states::{chirality, is_spinor_mark, spin_name};
 use crate::render::Label;
 use crate::source::Span;
@@ -17,6 +19,11 @@ use crate::syntax::{Height, Mark, Script, Sign, Symbol, split_off_power, vocabul
 
 impl Evidence<'_> {
     pub fn read(&self, symbol: &Symbol, span: Span) -> Resolved<Reading> {
+        if self.is_plain
+            && let Some(reading) = self.read_simple(symbol)
+        {
+            return Ok(reading.into());
+        }
         let declared = self.declared;
         if declared.has_letter_of(symbol)
             && declared.has(&whole_label(symbol))
@@ -197,8 +204,12 @@ impl Evidence<'_> {
         };
         match (label.head.as_str(), label.lower.as_str()) {
             (head, "") if is_imaginary(head) => Some(Meaning::Imaginary),
-            (head, "" | "4" | r"4\times4") if vocabulary::is_unit_matrix(head) => Some(Meaning::UnitMatrix),
-            (head, r"4\times4") if Role::Unit.fits(head) => Some(Meaning::UnitMatrix),
+            (head, size) if vocabulary::is_unit_matrix(head) && (size.is_empty() || is_matrix_size(size)) => {
+                Some(Meaning::UnitMatrix)
+            }
+            (head, size) if Role::Unit.fits(head) && size != "4" && is_matrix_size(size) => {
+                Some(Meaning::UnitMatrix)
+            }
             (head, side) if Role::Projector.fits(head) => {
                 chirality(side).filter(|_| side.len() == 1 || side.starts_with('\\')).map(Meaning::Projector)
             }

@@ -17,6 +17,23 @@ impl Evidence<'_> {
         indices(&symbol.head, scripts, count, self.declared.options.calculator)
     }
 
+    /// γ⁵, γ^μ, σ and ε in their simplest spellings, which most symbols of a long product are.
+    pub(super) fn read_simple(&self, symbol: &Symbol) -> Option<Meaning> {
+        let (height, items) = match &symbol.scripts[..] {
+            [] => return (symbol.head == r"\gamma5").then_some(Meaning::Gamma5(Height::Upper)),
+            [only] => (only.height, &only.items[..]),
+            _ => return None,
+        };
+        let indices = || items.iter().map(|item| Index::letter_of(item, height)).collect();
+        match (symbol.head.as_str(), items.len()) {
+            _ if !items.iter().all(|item| vocabulary::is_greek(&item.base)) => None,
+            (r"\gamma", 1) => Some(Meaning::Gamma(indices())),
+            (r"\sigma", 2) => Some(Meaning::Sigma(indices())),
+            (r"\epsilon", 4) => Some(Meaning::Epsilon(indices())),
+            _ => None,
+        }
+    }
+
     /// A name that `define` or `tensors` introduces.
     pub(super) fn read_introduced(&self, symbol: &Symbol) -> Option<Resolved<Reading>> {
         let tensor = self.declared.tensors.iter().enumerate().find_map(|(at, tensor)| {

@@ -29,8 +29,9 @@ pub struct Survey<'a> {
     pub evidence: Evidence<'a>,
     /// All those of the expression, of its replacements and of the definitions that it uses.
     pub nodes: Vec<&'a Node>,
-    /// By the address of the symbol.
-    readings: HashMap<usize, Resolved<Reading>>,
+    readings: Vec<Resolved<Reading>>,
+    /// The position of each symbol's reading, by the address of the symbol.
+    positions: Vec<(usize, usize)>,
     pub vectors: HashMap<Label, Reason>,
     pub guesses: Vec<Guess>,
     /// The names that occur with a star.
@@ -62,10 +63,15 @@ impl<'a> Survey<'a> {
         let mut nodes = Vec::with_capacity(32);
         trees.chain(values).for_each(|tree| tree.walk(&mut |node| nodes.push(node)));
         let evidence = Evidence::new(declared, &nodes);
-        let mut readings = HashMap::with_capacity_and_hasher(nodes.len(), Default::default());
-        readings.extend(nodes.iter().filter_map(|node| {
-            node.symbol().map(|symbol| (address(symbol), evidence.read(symbol, node.span)))
-        }));
+        let (mut readings, mut positions) =
+            (Vec::with_capacity(nodes.len()), Vec::with_capacity(nodes.len()));
+        for node in &nodes {
+            if let Some(symbol) = node.symbol() {
+                positions.push((address(symbol), readings.len()));
+                readings.push(evidence.read(symbol, node.span));
+            }
+        }
+        positions.sort_unstable();
         let vectors = declared
             .vectors
             .iter()
@@ -76,16 +82,18 @@ impl<'a> Survey<'a> {
             evidence,
             nodes,
             readings,
+            positions,
             vectors,
             guesses: Vec::new(),
             starred: HashSet::default(),
             charge: None,
             has_matrices: false,
         };
-        if survey
-            .nodes
-            .iter()
-            .any(|node| matches!(survey.meaning(node), Some(Meaning::Named(_) | Meaning::Indexed(..))))
+        if !survey.evidence.is_plain
+            && survey
+                .nodes
+                .iter()
+                .any(|node| matches!(survey.meaning(node), Some(Meaning::Named(_) | Meaning::Indexed(..))))
         {
             let is_matrix = |node: &&Node| {
                 matches!(node.kind, NodeKind::Slash(..))
@@ -99,13 +107,19 @@ impl<'a> Survey<'a> {
         survey
     }
 
+    /// `symbol` is one of the survey's nodes.
+    fn find(&self, symbol: &Symbol) -> &Resolved<Reading> {
+        let at = self.positions.partition_point(|&(known, _)| known < address(symbol));
+        &self.readings[self.positions[at].1]
+    }
+
     pub fn reading(&self, symbol: &Symbol) -> Resolved<&Reading> {
-        self.readings[&address(symbol)].as_ref().map_err(Clone::clone)
+        self.find(symbol).as_ref().map_err(Clone::clone)
     }
 
     /// `None` unless `node` is a symbol that can be read.
     pub fn reading_of(&self, node: &Node) -> Option<&Reading> {
-        self.readings[&address(node.symbol()?)].as_ref().ok()
+        self.find(node.symbol()?).as_ref().ok()
     }
 
     pub fn meaning(&self, node: &Node) -> Option<&Meaning> {
