@@ -136,12 +136,12 @@ impl Reading<'_> {
         Some((options, resolution))
     }
 
-    /// A mass that makes both sides vanish explains nothing, unless the Dirac equation does that.
+    /// A mass or a rule that makes both sides vanish explains nothing, unless the Dirac equation does that.
     fn holds_under(&self, assumptions: &[Assumption], step: Step) -> bool {
         let Some((options, resolution)) = self.assuming(assumptions) else { return false };
         let (problem, sides) = (&resolution.problem, sides(&resolution, step));
         let is_empty = || {
-            assumptions.iter().any(|assumption| assumption.key == "masses")
+            assumptions.iter().any(|assumption| matches!(assumption.key, "masses" | "where"))
                 && problem.setting.fields.is_empty()
                 && problem.setting.polarisations.is_empty()
                 && !sides.iter().any(|side| side.is_zero())

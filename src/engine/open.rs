@@ -92,7 +92,7 @@ fn is_vector(expr: &Expr) -> bool {
 }
 
 /// The names whose values might make `sides` equal. Functions count too if there are
-/// several, since the algebra does not know all their relations.
+/// several or one is conjugated, since the algebra does not know all their relations.
 pub fn open_names(
     resolution: &Resolution,
     sides: [&Expr; 2],
@@ -110,7 +110,11 @@ pub fn open_names(
     let mut open: BTreeSet<Name> =
         left.symmetric_difference(&right).filter(|name| !settled.contains(name)).copied().collect();
     let is_function = |name: &&Name| matches!(name, Name::Symbol(number) if labels.symbols[*number].is_call);
-    if left.union(&right).filter(is_function).count() > 1 {
+    let conjugates = sides
+        .iter()
+        .any(|side| side.any(&|expr| matches!(expr, Expr::Conjugate(..) | Expr::SquaredModulus(..))));
+    let functions = left.union(&right).filter(is_function).count();
+    if functions > 1 || conjugates {
         open.extend(left.union(&right).filter(is_function));
     }
     // Anything is zero if its one symbol is.
@@ -120,7 +124,7 @@ pub fn open_names(
             return Vec::new();
         }
     }
-    let (mut symbols, mut vectors, mut has_other) = (Vec::new(), Vec::new(), false);
+    let (mut symbols, mut vectors, mut has_other) = (Vec::new(), Vec::new(), conjugates && functions > 0);
     for name in &open {
         match *name {
             Name::Symbol(number) => symbols.push(number),

@@ -69,7 +69,15 @@ impl Verdict {
         let (remark, hint) = match ground {
             None => (String::new(), "correct it, or state what it assumes in the option `where`".to_owned()),
             Some(Ground::HoldsUnder(assumptions)) => {
-                let settings = assumptions.iter().map(Assumption::to_string).collect::<Vec<_>>().join(", ");
+                // A second list would replace the first, so the entries of one option go together.
+                let mut merged: Vec<Assumption> = Vec::new();
+                for Assumption { key, value } in assumptions {
+                    match merged.iter_mut().find(|known| known.key == *key) {
+                        Some(known) => known.value += &format!(", {value}"),
+                        None => merged.push(Assumption::new(key, value)),
+                    }
+                }
+                let settings = merged.iter().map(Assumption::to_string).collect::<Vec<_>>().join(", ");
                 let lead = if assumptions[0].key == "epsilon0123" { "the other sign of ε, " } else { "" };
                 (
                     format!("; it holds with {lead}{settings}"),

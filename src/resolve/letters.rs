@@ -40,6 +40,10 @@ pub enum Role {
     VectorFunction,
     /// More likely a vector than a scalar.
     Momentum,
+    /// As a vector, usually has a fixed square: a velocity, a direction, a spin or a polarisation.
+    Normalised,
+    /// As a vector, is usually orthogonal to a momentum.
+    Transverse,
     /// A sum of these after `u` is a factor.
     Invariant,
     /// A bracket after it may well be its argument.
@@ -181,6 +185,8 @@ static LETTERS: &[(&[&str], May)] = &[
     (&["x", "y", "z"], Be(Role::Position)),
     (&["d"], Be(Role::Differential)),
     (&["p", "k", "q", "l", r"\ell", "P", "K", "Q"], Be(Role::Momentum)),
+    (&["v", "u", "n", "s", "S", "e", r"\epsilon", r"\varepsilon"], Be(Role::Normalised)),
+    (&["s", "S", "e", r"\epsilon", r"\varepsilon"], Be(Role::Transverse)),
     (&["s", "t", "u", "m", "M"], Be(Role::Invariant)),
     (&["f", "F", "S", r"\Gamma", r"\Pi", r"\Sigma", r"\Delta", r"\theta", r"\Theta", r"\delta", r"\Phi", r"\zeta"], Be(Role::Function)),
     (&["A", "B", "C", "D", "G", "H", "I", "J", "K", "W"], Be(Role::NumberedFunction)),

@@ -75,6 +75,7 @@ pub fn ask_all(lowering: &mut Lowering, sides: &[&Expr], own: usize, command: Co
             singles.chain([complex.join(", ")]).map(|list| vec![Assumption::new("real", list)]).collect(),
         );
     }
+    normalisations(lowering, &entries);
     // Spinors that are said to anticommute are no wave functions.
     if options.anticommuting != Some(true) || lowering.off_shell.is_empty() {
         masses(lowering, &entries);
@@ -169,6 +170,26 @@ fn dimension(lowering: &mut Lowering, entries: &[Entry], command: Command) {
     });
     if command == Command::Check {
         lowering.table.ask(answers.collect());
+    }
+}
+
+/// What the mass shell is to a momentum: v² = 1, n² = 0, s² = −1 and ε·k = 0.
+fn normalisations(lowering: &mut Lowering, entries: &[Entry]) {
+    let vectors = |role: Role| {
+        entries.iter().filter(move |entry| entry.kind == Kind::Vector && role.fits(&entry.label.head)).take(4)
+    };
+    let rule = |rule: String| vec![Assumption::new("where", rule)];
+    for entry in vectors(Role::Normalised) {
+        let square = entry.label.to_power(2);
+        lowering.table.ask(["1", "0", "-1"].map(|value| rule(format!("{square}={value}"))).into());
+    }
+    for name in vectors(Role::Transverse)
+        .filter(|entry| entry.label.argument.is_none())
+        .map(|entry| entry.label.latex())
+    {
+        let products = vectors(Role::Momentum)
+            .map(|momentum| rule(format!(r"{name}\cdot {}=0", momentum.label.latex())));
+        lowering.table.ask(products.collect());
     }
 }
 

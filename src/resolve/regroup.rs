@@ -256,8 +256,10 @@ impl<'a> Regrouping<'a> {
                     || self.bare.contains(&name)
                     || bracket.has(Symbol::is_barred))
         } else if is_field && bracket.has_only_marks() && !is_slashed {
-            let are_invariants =
-                bracket.terms() > 1 && !bracket.has(|inner| !Role::Invariant.fits(&inner.head));
+            let are_invariants = Role::Invariant.fits(head)
+                && !symbol.is_barred()
+                && bracket.terms() > 1
+                && !bracket.has(|inner| !Role::Invariant.fits(&inner.head));
             bracket.is_lone() || (bracket.may_be_momentum() && !are_invariants && !bracket.may_be_vector)
         } else if Role::Polarisation.fits(head) && (bracket.is_lone() || bracket.is_number()) {
             !bracket.has(|inner| inner.items().any(|(_, item)| vocabulary::is_greek(&item.base)))

@@ -151,6 +151,13 @@ fn arguments_stay_arguments_and_factors_stay_factors() {
 }
 
 #[test]
+fn a_letter_stays_a_scalar_beside_its_other_meanings() {
+    assert_eq!(simplified("", r"\bar\psi\gamma_5\psi\,C"), r"C(\bar\psi\gamma_5\psi)");
+    assert_eq!(simplified("", r"i\epsilon\,\slashed\epsilon^*"), r"i\epsilon\slashed{\epsilon}^*");
+    assert_eq!(simplified("", r"e\,\bar e\gamma_5e"), r"e(\bar{e}\gamma_5e)");
+}
+
+#[test]
 fn a_doubtful_reading_is_kept_with_a_warning_that_its_hint_settles() {
     let cases = [
         (r"I+\gamma_5", "unit matrix", "imaginary=I"),
@@ -239,6 +246,11 @@ fn a_true_equation_is_not_proved_and_holds_under_the_options_that_are_named() {
         (r"\gamma^\mu\gamma^\nu\gamma_\mu=(2-d)\gamma^\nu", "dimension=d"),
         (r"\gamma^\mu\gamma_5\gamma_\mu=(2\epsilon-4)\gamma_5", r"dimension=4-2\epsilon, scheme=ndr"),
         (r"(y\bar\psi\chi)^\dagger=y\bar\chi\psi", "real={y}"),
+        (r"(1+\slashed v)^2=2(1+\slashed v)", "where={v^2=1}"),
+        (
+            r"\slashed\epsilon\slashed k\slashed\epsilon=\slashed k",
+            r"where={\epsilon^2=-1, \epsilon\cdot k=0}",
+        ),
         (r"L\gamma^\mu=\gamma^\mu R", "define={L=P_L, R=P_R}"),
     ];
     for (equation, options) in cases {
@@ -250,6 +262,7 @@ fn a_true_equation_is_not_proved_and_holds_under_the_options_that_are_named() {
         r"\sin2\theta=2\sin\theta\cos\theta",
         r"\psi=P_L\chi",
         r"C^2=-1",
+        r"(\cosh2)^*=\cosh2",
     ] {
         assert_fails("", equation, &["not proved"]);
     }

@@ -109,12 +109,12 @@ impl Lowering<'_> {
     /// The symbol's indices are added to the sequence, and not to what is returned.
     fn meaning(&mut self, own: &mut Occurrence, sequence: &mut Sequence) -> Resolved<Lowered> {
         let (symbol, reading, span) = (own.symbol, own.reading, own.span);
-        let takes_part =
-            matches!(reading.meaning, Meaning::Gamma(_) | Meaning::Indexed(..) | Meaning::Defined(..));
-        if reading.part != Part::Of(Space::Whole)
-            && !takes_part
-            && !(matches!(reading.meaning, Meaning::Metric(_)) && !symbol.has_arrow())
-        {
+        let takes_part = match reading.meaning {
+            Meaning::Gamma(_) | Meaning::Indexed(..) | Meaning::Defined(..) => true,
+            Meaning::Metric(_) => !symbol.has_arrow(),
+            _ => false,
+        };
+        if reading.part != Part::Of(Space::Whole) && !takes_part {
             let message = format!("cannot read the accent of `{}`", whole_label(symbol).latex());
             return Err(refusal(span, message, "it picks a part of γ, of the metric or of a vector"));
         }

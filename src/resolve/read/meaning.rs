@@ -84,7 +84,7 @@ impl From<Meaning> for Reading {
 }
 
 impl Meaning {
-    pub fn to_power(self, power: Option<i32>) -> Reading {
+    pub fn with_power(self, power: Option<i32>) -> Reading {
         Reading { power, ..self.into() }
     }
 

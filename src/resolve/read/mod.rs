@@ -88,14 +88,14 @@ impl Evidence<'_> {
                 _ if symbol.head == r"\gamma"
                     && symbol.scripts.iter().all(|script| script.exponent().is_some()) =>
                 {
-                    Meaning::BareGamma.to_power(exponent(&symbol.scripts)?)
+                    Meaning::BareGamma.with_power(exponent(&symbol.scripts)?)
                 }
                 // The 2 of \vec\alpha^2 is a power.
                 Some(Ok(Reading { meaning: Meaning::Defined(at, sign, _), .. }))
                     if let [last] = &symbol.scripts[..]
                         && last.exponent().is_some() =>
                 {
-                    Meaning::Defined(at, sign, Default::default()).to_power(exponent(&symbol.scripts)?)
+                    Meaning::Defined(at, sign, Default::default()).with_power(exponent(&symbol.scripts)?)
                 }
                 Some(reading) => reading?,
                 None if symbol.head == r"\gamma" => self.read_plain(&plain, span)?,
@@ -150,7 +150,7 @@ impl Evidence<'_> {
         let mut items: Vec<Placed> = items(&labels).collect();
         let (plain, power) = (label_of(symbol, items.iter().copied()), exponent(&powers)?);
         if let Some(meaning) = self.fixed_meaning(&plain).filter(|_| !self.declared.has(&plain)) {
-            return Ok(meaning.to_power(power));
+            return Ok(meaning.with_power(power));
         }
         let index = match self.index_positions(symbol, &items, &plain)[..] {
             [] if power == Some(0) && !self.declared.is_surely_scalar(&plain) => {
@@ -189,7 +189,7 @@ impl Evidence<'_> {
         )?;
         Ok(match index {
             Some(index) => Meaning::Indexed(label, index).into(),
-            None => Meaning::Named(label).to_power(power),
+            None => Meaning::Named(label).with_power(power),
         })
     }
 

@@ -75,7 +75,7 @@ impl Evidence<'_> {
             } else {
                 Meaning::Defined(at, rest.sign, indices)
             };
-            Ok(meaning.to_power(exponent(&rest.powers)?))
+            Ok(meaning.with_power(exponent(&rest.powers)?))
         }))
     }
 
@@ -103,7 +103,7 @@ impl Evidence<'_> {
             (head, "" | "c" | "C") if Role::Colours.fits(head) && colours.symbol().is_none() => Colour::Count,
             _ => return None,
         };
-        Some(exponent(&powers).map(|power| Meaning::Colour(kind, Indices::new()).to_power(power)))
+        Some(exponent(&powers).map(|power| Meaning::Colour(kind, Indices::new()).with_power(power)))
     }
 
     /// `None` if the symbol's letter is not reserved for a tensor.
@@ -226,7 +226,7 @@ impl Evidence<'_> {
                     && upper.exponent().is_some_and(|power| power == "2" || power == "-1") =>
             {
                 let indices = self.indices(symbol, std::slice::from_ref(lower), None)?;
-                return Ok(Meaning::Gamma(indices).to_power(exponent(std::slice::from_ref(upper))?));
+                return Ok(Meaning::Gamma(indices).with_power(exponent(std::slice::from_ref(upper))?));
             }
             [_, .., last] if is_digits(last) => {
                 let hint = r"for a power write (\gamma^0)^2; for a numbered index write \gamma^{\mu_1}";
@@ -243,7 +243,7 @@ impl Evidence<'_> {
         {
             return Err(not_an_index(&item.text, &symbol.head, item.span));
         }
-        Ok(Meaning::Gamma5(height).to_power(exponent(rest)?))
+        Ok(Meaning::Gamma5(height).with_power(exponent(rest)?))
     }
 }
 

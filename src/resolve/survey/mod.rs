@@ -174,20 +174,28 @@ impl<'a> Survey<'a> {
                 {
                     "it has spinor indices"
                 }
-                NodeKind::Product(factors) => {
-                    let last = factors.iter().rposition(|factor| {
-                        is_candidate(&factor.node) && factor.operator != Operator::Divide
-                    })?;
-                    let is_before = |factor: &Factor| {
-                        self.has_matrix(&factor.node) || self.evidence.is_barred_field(&factor.node)
-                    };
-                    factors[..last].iter().any(is_before).then_some("it follows a matrix")?
+                NodeKind::Product(factors) if self.follows_matrix(factors, &is_candidate) => {
+                    "it follows a matrix"
                 }
                 NodeKind::Commutator(_, pair) if pair.iter().any(is_candidate) => "it stands in a commutator",
                 _ => return None,
             };
             Some(Reason::Shown(evidence))
         })
+    }
+
+    /// Whether a factor that passes `test` stands after a matrix or within a bilinear.
+    fn follows_matrix(&self, factors: &[Factor], test: &dyn Fn(&Node) -> bool) -> bool {
+        let (mut in_bilinear, mut after_matrix) = (false, false);
+        factors.iter().any(|factor| test(&factor.node))
+            && factors.iter().any(|Factor { operator, node, .. }| {
+                let follows = (in_bilinear || after_matrix) && test(node) && *operator != Operator::Divide;
+                if self.name(node).is_some_and(|label| self.evidence.is_field_letter(&label.head)) {
+                    in_bilinear = self.evidence.is_barred_field(node);
+                }
+                after_matrix |= !in_bilinear && self.has_matrix(node);
+                follows
+            })
     }
 
     /// Whether a Dirac matrix stands in `node` outside all traces and bilinears.

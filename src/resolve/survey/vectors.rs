@@ -14,8 +14,6 @@ impl Survey<'_> {
     fn add_vector(&mut self, label: &Label, reason: Reason) {
         if !self.vectors.contains_key(label) {
             self.vectors.insert(label.clone(), reason);
-            // A vector and its conjugate go together.
-            self.vectors.entry(label.starred()).or_insert(reason);
         }
     }
 
@@ -61,7 +59,7 @@ impl Survey<'_> {
                         sides.iter().for_each(|side| self.require_vector(side, reason, guess));
                     }
                 }
-                if self.vectors.len() == known || self.vectors.len() > 2 * Slot::VECTORS {
+                if self.vectors.len() == known || self.vectors.len() > Slot::VECTORS {
                     break;
                 }
             }
