@@ -225,7 +225,9 @@ fn sum_polarisations(
                     over(vec![Expr::metric(k, a), Expr::metric(n, b)], Expr::metric(k, n), -1)
                 }));
             let above = vec![Expr::integer(-1), Expr::metric(n, n), Expr::metric(k, a), Expr::metric(k, b)];
-            terms.push(over(above, Expr::metric(k, n), -2));
+            if !evaluator.scalar(&Expr::metric(n, n), span)?.is_zero() {
+                terms.push(over(above, Expr::metric(k, n), -2));
+            }
         }
         let [plain, conjugate] = polarisation.vectors;
         if terms.len() == 1 {

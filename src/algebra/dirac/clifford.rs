@@ -53,6 +53,9 @@ impl Clifford {
 
     /// A power of a sum that has no free index and no bilinear.
     pub fn power(self, base: &Poly, exponent: u32, budget: &Budget) -> Result<Poly, Overflow> {
+        if exponent == 1 {
+            return Ok(base.clone());
+        }
         // For sparse sums, repeated multiplication takes fewer term products than squaring.
         (0..exponent).try_fold(Poly::one(), |result, _| self.multiply(base, &result, budget))
     }

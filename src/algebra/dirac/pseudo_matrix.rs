@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 use crate::algebra::term::contraction::Draft;
 use crate::algebra::term::poly::Collector;
 use crate::algebra::term::slot::Links;
-use crate::algebra::{Basis, Budget, Number, Overflow, Poly, Slot, Term};
+use crate::algebra::{Basis, Budget, Monomial, Number, Overflow, Poly, Slot, Term};
 
 /// Entry `j` is the left factor times the basis matrix `j`, whose indices are [`RIGHT`].
 type PseudoMatrix = [Poly; 5];
@@ -134,7 +134,17 @@ fn pseudo_matrix(
 fn multiply_tensors(left: &Poly, right: &Poly, budget: &Budget) -> Result<Poly, Overflow> {
     let (mut result, mut draft) = (Collector::new(budget), Draft::default());
     for a in &left.terms {
+        let is_scalar = a.monomial.is_scalar();
         for b in &right.terms {
+            // A scalar changes nothing that has to be contracted or ordered.
+            if is_scalar || b.monomial.is_scalar() {
+                let [scalar, other] = if is_scalar { [a, b] } else { [b, a] };
+                let mut monomial = other.monomial.clone();
+                scalar.monomial.factors.iter().try_for_each(|&factor| monomial.include(factor))?;
+                budget.spend(1)?;
+                result.add(&a.coefficient * &b.coefficient, monomial)?;
+                continue;
+            }
             draft.load(&b.monomial, |slot| slot);
             draft.multiply(&a.monomial)?;
             result.add_draft(&draft, &(&a.coefficient * &b.coefficient))?;
@@ -155,11 +165,53 @@ pub(in crate::algebra) fn multiply_up_to(
     highest: Basis,
     budget: &Budget,
 ) -> Result<Poly, Overflow> {
-    if left.has_matrix() && right.has_matrix() {
-        apply(&pseudo_matrix(left, right, highest, budget)?, right, budget)
-    } else {
-        multiply_tensors(left, right, budget)
+    if !left.has_matrix() || !right.has_matrix() {
+        return multiply_tensors(left, right, budget);
     }
+    match &left.terms[..] {
+        [term] if let Some(indices) = bare_indices(&term.monomial) => {
+            apply_table(term, indices, right, highest, budget)
+        }
+        _ => apply(&pseudo_matrix(left, right, highest, budget)?, right, budget),
+    }
+}
+
+/// The indices of a monomial that is a basis matrix and nothing else.
+fn bare_indices(monomial: &Monomial) -> Option<[Slot; 2]> {
+    let (basis, mut indices) = (monomial.matrix(), LEFT);
+    let is_bare = monomial.factors.len() == basis.rank() && monomial.epsilon.is_none();
+    for position in 0..basis.rank() {
+        indices[position] = monomial.partner(OPEN[position]).filter(|partner| !partner.is_open())?;
+    }
+    (is_bare && monomial.matrices.with(0, Basis::One).is_trivial()).then_some(indices)
+}
+
+/// The pseudo-matrix of a basis matrix is its table with other names for the indices, so it need
+/// not be built.
+fn apply_table(
+    factor: &Term,
+    [a, b]: [Slot; 2],
+    column: &Poly,
+    highest: Basis,
+    budget: &Budget,
+) -> Result<Poly, Overflow> {
+    let (mut result, mut draft) = (Collector::new(budget), Draft::default());
+    let table = &TABLES[factor.monomial.matrix() as usize];
+    for term in &column.terms {
+        let coefficient = &factor.coefficient * &term.coefficient;
+        for entry in table[term.monomial.matrix() as usize]
+            .terms
+            .iter()
+            .filter(|entry| entry.monomial.matrix() <= highest)
+        {
+            load_coefficient(&mut draft, term, Links::Right);
+            draft.multiply_renamed(&entry.monomial, |slot| {
+                if slot == LEFT[0] { a } else { slot.replaced(LEFT[1], b) }
+            })?;
+            result.add_draft(&draft, &(&entry.coefficient * &coefficient))?;
+        }
+    }
+    Ok(result.finish())
 }
 
 /// The trace of a row of factors: four times the first row of their product.

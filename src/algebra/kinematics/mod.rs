@@ -63,7 +63,11 @@ impl Kinematics {
 
     /// Whether a sum can vanish although [`Self::substitute`] leaves it.
     pub fn hides_zeros(&self) -> bool {
-        !self.relations.is_empty() || self.roots().next().is_some()
+        !self.relations.is_empty() || self.has_roots()
+    }
+
+    pub fn has_roots(&self) -> bool {
+        self.roots().next().is_some()
     }
 
     /// What the rules on powers replace.

@@ -8,6 +8,21 @@ use crate::algebra::{Budget, Factor, Monomial, Number, Poly};
 const MOST_TERMS: usize = 2_000;
 
 impl Kinematics {
+    /// Whether this one rule changes the sums at all, without blowing them up so far that the
+    /// terms are unlikely to cancel again.
+    fn is_promising(&self, groups: &[(Monomial, Poly)]) -> bool {
+        let [Rule::Scalar(pivot, value)] = &self.rules[..] else { return false };
+        let monomials = || groups.iter().flat_map(|(_, above)| above.monomials());
+        let times = |monomial: &Monomial| (monomial.power_of(pivot.atom) / pivot.power).max(0) as usize;
+        // The number of terms in a power of a sum.
+        let terms = |monomial| {
+            (0..times(monomial))
+                .fold(1_usize, |count, at| count.saturating_mul(value.terms.len() + at) / (at + 1))
+        };
+        let expanded = monomials().map(terms).fold(0, usize::saturating_add);
+        monomials().any(|monomial| times(monomial) > 0) && expanded <= 64 + 4 * monomials().count()
+    }
+
     /// Writes 1/√2 as √2/2 where that lets terms merge.
     fn with_roots_above(&self, mut poly: Poly, budget: &Budget) -> Result<Poly, ScalarFault> {
         for rule in &self.rules {
@@ -28,7 +43,7 @@ impl Kinematics {
 
     /// The same sum, with the scalars beside each structure in as few terms as were found.
     pub fn shortest(&self, poly: Poly, budget: &Budget) -> Result<Poly, ScalarFault> {
-        if !self.hides_zeros() || poly.terms.len() > MOST_TERMS {
+        if !self.hides_zeros() || !(2..=MOST_TERMS).contains(&poly.terms.len()) {
             return Ok(poly);
         }
         let poly = self.with_roots_above(poly, budget)?;
@@ -59,15 +74,16 @@ impl Kinematics {
 /// Eliminates one symbol after another for as long as that saves terms. What stands under the
 /// fraction bar is kept out of it, either term by term or as a common denominator.
 fn descend(mut best: Poly, choices: &mut [Kinematics], budget: &Budget) -> Result<Poly, ScalarFault> {
-    loop {
+    while best.terms.len() > 1 {
         let lowest = best.common_factor().split(|factor| factor.power > 0).0;
         let over_one_bar = vec![(lowest.clone(), join(&best, &Poly::term(Number::ONE, lowest.inverse()))?)];
-        let mut shorter = None::<Poly>;
-        for groups in [over_one_bar, best.clone().grouped(|factor| factor.power > 0)] {
-            for choice in choices.iter_mut() {
+        let (mut shorter, term_by_term) = (None::<Poly>, best.clone().grouped(|factor| factor.power > 0));
+        let is_same = term_by_term.len() == 1;
+        for groups in [over_one_bar, term_by_term].into_iter().take(if is_same { 1 } else { 2 }) {
+            for choice in choices.iter_mut().filter(|choice| choice.is_promising(&groups)) {
                 let replace = |(below, above): &(Monomial, Poly)| {
                     Ok(join(
-                        &choice.substitute(above.clone(), budget)?,
+                        &choice.replace_scalars(above.clone(), budget)?,
                         &Poly::term(Number::ONE, below.clone()),
                     )?)
                 };
@@ -80,7 +96,8 @@ fn descend(mut best: Poly, choices: &mut [Kinematics], budget: &Budget) -> Resul
         }
         match shorter {
             Some(shorter) => best = shorter,
-            None => return Ok(best),
+            None => break,
         }
     }
+    Ok(best)
 }

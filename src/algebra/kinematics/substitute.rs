@@ -17,27 +17,28 @@ const MOST_PASSES: usize = 256;
 impl Kinematics {
     /// Applies the rules until none does.
     pub fn substitute(&mut self, mut poly: Poly, budget: &Budget) -> Result<Poly, ScalarFault> {
+        if self.rules.is_empty() {
+            return Ok(poly);
+        }
         for _ in 0..MOST_PASSES {
-            let is_stale = |monomial: &Monomial| self.rules.iter().any(|rule| self.changes(rule, monomial));
-            budget.spend(poly.terms.len() * self.rules.len() / 16)?;
-            if !poly.monomials().any(is_stale) {
+            budget.spend(poly.terms.len() / 4)?;
+            // A long sum has few distinct factors, and each is held against the rules once.
+            let mut factors = foldhash::HashSet::<Factor>::default();
+            factors.extend(poly.monomials().flat_map(|monomial| &monomial.factors));
+            let in_epsilon = poly.monomials().filter_map(|monomial| monomial.epsilon).flatten();
+            factors
+                .extend(in_epsilon.map(|slot| Factor::from(Atom::metric_in(Space::Whole, slot, Slot::BARE))));
+            let affected = |rule, is_scalar| {
+                factors.iter().any(|&own| own.atom.is_scalar() == is_scalar && self.affects(rule, own))
+            };
+            let indexed: Vec<&Rule> = self.rules.iter().filter(|rule| affected(rule, false)).collect();
+            if indexed.is_empty() && !self.rules.iter().any(|rule| affected(rule, true)) {
                 return Ok(poly);
             }
-            for at in 0..self.rules.len() {
-                if !matches!(self.rules[at], Rule::Scalar(..))
-                    && poly.monomials().any(|monomial| self.changes(&self.rules[at], monomial))
-                {
-                    poly = replace_indexed(&self.rules[at], poly, budget)?;
-                }
-            }
+            poly = indexed.into_iter().try_fold(poly, |poly, rule| replace_indexed(rule, poly, budget))?;
             poly = self.replace_scalars(poly, budget)?;
         }
         Err(ScalarFault::Unsolvable)
-    }
-
-    fn changes(&self, rule: &Rule, monomial: &Monomial) -> bool {
-        let in_epsilon = matches!((rule, monomial.epsilon), (Rule::Vector(vector, _), Some(slots)) if slots.contains(vector));
-        in_epsilon || monomial.factors.iter().any(|&factor| self.affects(rule, factor))
     }
 
     #[inline]
@@ -55,7 +56,7 @@ impl Kinematics {
     }
 
     /// One pass over all scalar factors. Each is replaced once, and so is each product of them.
-    fn replace_scalars(&mut self, poly: Poly, budget: &Budget) -> Result<Poly, ScalarFault> {
+    pub fn replace_scalars(&mut self, poly: Poly, budget: &Budget) -> Result<Poly, ScalarFault> {
         let mut values = foldhash::HashMap::<Factor, Option<Poly>>::default();
         let (mut sum, mut draft) = (Collector::new(budget), Draft::default());
         let mut last: (Monomial, Poly) = (Monomial::default(), Poly::one());
@@ -143,6 +144,9 @@ fn replace_indexed(rule: &Rule, poly: Poly, budget: &Budget) -> Result<Poly, Ove
                 }
                 draft.load(&monomial, |slot| slot);
                 sum.add_draft(&draft, &coefficient.times(i32::from(!vanishes)))?;
+            }
+            Rule::Vector(vector, _) if !monomial.slots().any(|slot| slot == *vector) => {
+                sum.add(coefficient, monomial)?
             }
             Rule::Vector(vector, value) => {
                 if monomial.slots().filter(|slot| slot == vector).count() > Links::EACH {

@@ -129,8 +129,9 @@ impl Draft {
         self.multiply_renamed(monomial, |slot| slot)
     }
 
+    /// Like [`Self::multiply`], for a monomial whose heads have been seen to.
     #[inline]
-    fn multiply_renamed(
+    pub fn multiply_renamed(
         &mut self,
         monomial: &Monomial,
         rename: impl Fn(Slot) -> Slot,
@@ -257,6 +258,9 @@ impl Draft {
         let mut emit = |weight: i32, mut monomial: Monomial| {
             // The loops go into the exact number one by one, since their product fits no word.
             let [four, whole, extra] = self.loops;
+            if self.loops == [0; 3] {
+                return emit(coefficient.times(weight), monomial);
+            }
             let number =
                 (0..four).fold(coefficient.times(weight), |number, _| number.times(DIMENSION as i32));
             for (atom, power) in [(Atom::DIMENSION, whole), (Atom::EXTRA_DIMENSIONS, extra)] {

@@ -117,6 +117,10 @@ impl Monomial {
     /// Multiplies by a factor that shares no index with this monomial.
     #[inline]
     pub fn include(&mut self, factor: Factor) -> Result<(), Overflow> {
+        if self.factors.last().is_none_or(|last| last.atom < factor.atom) {
+            self.factors.push(factor);
+            return Ok(());
+        }
         let after = self.factors.iter().rposition(|held| held.atom <= factor.atom);
         match after {
             Some(at) if self.factors[at].atom == factor.atom => {

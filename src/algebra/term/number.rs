@@ -39,7 +39,10 @@ impl Number {
     #[inline]
     pub fn new(mut re: i64, mut im: i64, mut den: i64) -> Self {
         if den != 1 {
-            let common = den.gcd(&re).gcd(&im);
+            // Most denominators are powers of two, which need no division.
+            let is_binary = (den as u64).is_power_of_two();
+            let common =
+                if is_binary { 1 << (den | re | im).trailing_zeros() } else { den.gcd(&re).gcd(&im) };
             if common != 1 {
                 (re, im, den) = (re / common, im / common, den / common);
             }
@@ -120,7 +123,11 @@ impl Number {
 
     #[inline]
     pub fn times(&self, factor: i32) -> Self {
-        if factor == 1 { self.clone() } else { self * &Self::integer(factor) }
+        match (factor, &self.0) {
+            (1, _) => self.clone(),
+            (-1, &Repr::Small { re, im, den }) => Self(Repr::Small { re: -re, im: -im, den }),
+            _ => self * &Self::integer(factor),
+        }
     }
 
     pub fn conjugate(&self) -> Self {

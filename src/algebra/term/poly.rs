@@ -3,7 +3,7 @@
 use hashbrown::HashTable;
 
 use super::contraction::Draft;
-use crate::algebra::{Atom, Basis, Budget, Factor, Head, Monomial, Number, Overflow, Slot, Space};
+use crate::algebra::{Atom, Basis, Budget, Factor, Head, Matrices, Monomial, Number, Overflow, Slot, Space};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Term {
@@ -80,6 +80,12 @@ impl Poly {
 
     /// A basis matrix with as many `slots` as it has indices.
     pub fn matrix(basis: Basis, slots: &[Slot]) -> Self {
+        if slots.len() < 2 {
+            // There is nothing to contract or to order.
+            let tied = slots.iter().map(|&slot| Atom::metric(slot, Slot::open(0, 0)).into());
+            let monomial = Monomial { matrices: Matrices::default().with(0, basis), ..Monomial::of(tied) };
+            return Self::term(Number::ONE, monomial);
+        }
         let mut metrics = [[Slot::BARE; 2]; 2];
         for (position, &slot) in slots.iter().enumerate() {
             metrics[position] = [slot, Slot::open(0, position)];

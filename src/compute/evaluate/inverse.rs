@@ -10,8 +10,7 @@ impl Evaluator<'_> {
     pub(super) fn inverse(&mut self, base: &Expr, exponent: u32, span: Span) -> Evaluated<Value> {
         let mut factors = self.denominator_factors(base)?;
         // A rule on a power may make a product simpler than its factors, as (E + m)(E − m).
-        if self.kinematics.hides_zeros() && factors.len() > 1 && factors.iter().all(|(own, _)| own.is_plain())
-        {
+        if self.kinematics.has_roots() && factors.len() > 1 && factors.iter().all(|(own, _)| own.is_plain()) {
             let longest = factors.iter().map(|(own, _)| own.term_count()).max().unwrap_or(0);
             let whole = self.value(base)?;
             let whole = self.settled(whole.into_poly(), span)?;

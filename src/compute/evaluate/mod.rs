@@ -15,6 +15,12 @@ use crate::expr::Expr;
 use crate::limits;
 use crate::source::Span;
 
+/// A row of these is multiplied without keys.
+fn is_plain_leaf(expr: &Expr) -> bool {
+    expr.children().is_empty()
+        && !matches!(expr, Expr::Colour(_) | Expr::Spinor(_) | Expr::Sum(_) | Expr::Product(_))
+}
+
 pub struct Evaluator<'a> {
     pub scope: Scope<'a>,
     pub kinematics: Kinematics,
@@ -73,6 +79,16 @@ impl<'a> Evaluator<'a> {
         Ok(match expr {
             Expr::Negated(inner) => self.matrix(inner)?.negated(),
             Expr::Sum(terms) => Value::sum(terms.iter().map(|term| self.matrix(term)), budget)?,
+            Expr::Product(factors) if factors.iter().all(is_plain_leaf) => {
+                let mut row = Vec::with_capacity(factors.len());
+                for factor in factors
+                    .iter()
+                    .filter(|factor| !matches!(factor, Expr::Number(number) if *number == Number::ONE))
+                {
+                    row.extend(leaf(&mut self.scope, factor)?);
+                }
+                self.scope.clifford.product(row, budget)?.into()
+            }
             Expr::Product(factors) => {
                 let factors = self.matrices(factors)?;
                 self.product(factors)?

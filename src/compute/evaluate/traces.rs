@@ -25,10 +25,12 @@ impl Evaluator<'_> {
             // A squared amplitude is a sum over pairs of diagrams.
             Expr::Product(_) if in_dirac && self.conjugates => {
                 let rows = self.rows(inner.clone())?.into_iter();
-                Value::sum(
+                let sum = Value::sum(
                     rows.map(|row| Value::combine(row, |row| clifford.trace(row, budget), budget)),
                     budget,
-                )?
+                )?;
+                // Applied now, the rules spare whatever this is multiplied by most of its terms.
+                sum.try_map(|_, poly| self.kinematics.replace_scalars(poly, budget))?
             }
             _ => {
                 let factors = self.matrices(if let Expr::Product(factors) = inner {

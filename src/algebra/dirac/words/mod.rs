@@ -16,12 +16,14 @@ use word::{Word, distinct_letters, letter_set};
 use super::trace_formula;
 use crate::algebra::term::poly::Collector;
 use crate::algebra::{
-    Atom, Budget, Clifford, DIMENSION, Factor, Monomial, Number, Overflow, Poly, SlotSet, Space, Term,
+    Atom, Basis, Budget, Clifford, DIMENSION, Factor, Monomial, Number, Overflow, Poly, SlotSet, Space, Term,
     multiply, sort_with_sign,
 };
 
 /// With fewer contracted pairs the core's column stays short.
 const FEWEST_PAIRS: usize = 4;
+/// So few words of plain γ-matrices are quicker to trace than to multiply out.
+const FEW_WORDS: usize = 16;
 
 /// How many distinct vectors and free indices, and how many contracted pairs, the factors hold.
 fn census(factors: &[Poly]) -> (usize, usize) {
@@ -71,7 +73,11 @@ pub(in crate::algebra) fn trace(
 ) -> Result<Option<Poly>, Overflow> {
     let (distinct, pairs) = census(factors);
     let in_four = clifford == Clifford::Four;
-    if in_four && distinct <= DIMENSION && pairs < FEWEST_PAIRS {
+    let words = factors.iter().fold(1_usize, |count, factor| count.saturating_mul(factor.terms.len()));
+    let is_plain = || {
+        factors.iter().flat_map(Poly::monomials).all(|own| matches!(own.matrix(), Basis::One | Basis::Vector))
+    };
+    if in_four && distinct <= DIMENSION && pairs < FEWEST_PAIRS && !(words <= FEW_WORDS && is_plain()) {
         return Ok(None);
     }
     let Some(pending) = Pending::expand(factors, true, clifford, budget)? else { return Ok(None) };

@@ -94,7 +94,7 @@ impl<'a> Pending<'a> {
         if !in_four && !has_square() && self.contract_in_any_dimension(word, coefficient)? {
             return Ok(true);
         }
-        let anticommutes = self.in_trace && (distinct_letters(word) > DIMENSION || !in_four);
+        let anticommutes = self.in_trace && (!word.gamma5 || !in_four || distinct_letters(word) > DIMENSION);
         let pair = word
             .closest_pair(simple)
             .or_else(|| word.closest_pair(|slot, _| slot.contracts()))
