@@ -4,8 +4,8 @@ use super::evaluate::Evaluator;
 use super::failure::{Evaluated, Failure};
 use super::thread::Tip;
 use crate::algebra::{
-    self, Bilinear, Clifford, Key, Number, Overflow, Poly, Relations, ScalarFault, Scheme, Space, Value,
-    parts, wedge,
+    self, Atom, Bilinear, Clifford, Key, Number, Overflow, Poly, Relations, ScalarFault, Scheme, Space,
+    Value, parts, wedge,
 };
 
 /// In a longer sum, the structures are not tried one by one for a zero.
@@ -43,6 +43,15 @@ impl Evaluator<'_> {
                 divisors.push(divisor);
             }
         }
+        // With ±, a denominator must not vanish for either sign.
+        let has_sign = divisors.iter().flat_map(Poly::monomials).any(|own| own.power_of(Atom::SIGN) != 0);
+        for sign in [1, -1].into_iter().filter(|_| has_sign) {
+            let mut signed = complete.clone();
+            signed.equate(Poly::atom(Atom::SIGN), Poly::number(Number::integer(sign)), budget)?;
+            if signed.cannot_divide_by(&divisors, budget)? {
+                return Err(Failure::scalar(ScalarFault::DivisionByZero, span));
+            }
+        }
         let relations = Relations::new(&Key::default(), &complete, budget).after_substitution();
         if relations.product_vanishes(&divisors)? || complete.cannot_divide_by(&divisors, budget)? {
             return Err(Failure::scalar(ScalarFault::DivisionByZero, span));
@@ -75,7 +84,7 @@ impl Evaluator<'_> {
         if self.is_bmhv() {
             poly = self.split(key, poly)?;
             // A tensor's indices are no longer independent of the matrices' unless they are split too.
-            let on_tensor = |atom: algebra::Atom| {
+            let on_tensor = |atom: Atom| {
                 atom.space() == Space::Whole && atom.slots().is_some_and(|[_, last]| last.is_open())
             };
             poly = parts::without(poly, on_tensor, usize::MAX, budget)?.unwrap_or_default();
