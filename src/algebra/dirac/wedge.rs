@@ -86,6 +86,7 @@ struct Pairings<'a, 'b> {
     sum: &'a mut Collector<'b>,
     coefficient: Number,
     highest: usize,
+    budget: &'b Budget,
 }
 
 impl Pairings<'_, '_> {
@@ -102,6 +103,7 @@ impl Pairings<'_, '_> {
         if kept.len() + left.len().abs_diff(right.len()) > self.highest || draft.vanishes() {
             return Ok(());
         }
+        self.budget.spend(4 + 2 * right.len())?;
         let Some((&last, earlier)) = left.split_last() else {
             put_wedge(&mut draft, 0, &kept.iter().chain(right).copied().collect::<Slots>(), Space::Whole)?;
             return self.sum.add_draft(&draft, &self.coefficient.times(sign));
@@ -141,9 +143,8 @@ pub fn multiply(
             let basis =
                 if is_axial == (a.monomial.matrix() == Basis::Pseudo) { Basis::One } else { Basis::Pseudo };
             *draft.matrices() = draft.matrices().with(0, basis);
-            budget.spend(1)?;
             let mut pairings =
-                Pairings { sum: &mut sum, coefficient: &a.coefficient * &b.coefficient, highest };
+                Pairings { sum: &mut sum, coefficient: &a.coefficient * &b.coefficient, highest, budget };
             pairings.expand(draft, &links(Links::Left, *rank), &[], &own, 1)?;
         }
     }

@@ -102,10 +102,7 @@ impl<'r, 'a> Points<'r, 'a> {
     /// The images of a monomial whose sum has the symmetries of its matrices; `None` if it
     /// has none.
     fn images(ground: &Ground, monomial: &Monomial) -> Result<Option<Vec<(Monomial, i32)>>, Overflow> {
-        let has_sigma = || (0..Matrices::LINES).any(|line| monomial.matrices.on(line).rank() == 2);
-        if (monomial.matrices.is_trivial() && !monomial.has_heads())
-            || !(ground.relabellings.exchanges_lines() || has_sigma())
-        {
+        if !monomial.matrices.has_sigma() && !ground.relabellings.exchanges_lines() {
             return Ok(None);
         }
         let mut images = ground.relabellings.images(monomial, ground.budget)?;

@@ -111,6 +111,10 @@ impl Matrices {
         (0..lines).fold(self, |matrices, line| matrices.with(line, exchanged(self.on(line))))
     }
 
+    pub fn has_sigma(self) -> bool {
+        !self.is_trivial() && (0..Self::LINES).any(|line| self.on(line).rank() == 2)
+    }
+
     pub fn has_chiral_sigma(self) -> bool {
         !self.is_trivial() && (0..Self::LINES).any(|line| matches!(self.on(line), TensorLeft | TensorRight))
     }

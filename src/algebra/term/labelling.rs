@@ -11,7 +11,7 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::basis::Matrices;
-use super::head::{Head, Symmetry};
+use super::head::{Head, HeadKind, Symmetry};
 use crate::algebra::{Slot, SlotKind, Space, sort_with_sign};
 
 #[derive(Clone, Copy)]
@@ -76,9 +76,14 @@ struct Leaf {
 pub(super) fn canonical<'a>(
     heads: &[Head],
     matrices: Matrices,
-    metrics: impl Iterator<Item = &'a Metric>,
+    metrics: impl Iterator<Item = &'a Metric> + Clone,
     epsilon: Option<[Slot; 4]>,
 ) -> Option<Labels> {
+    if let ([head], None, false) = (heads, epsilon, matrices.has_sigma())
+        && let Some(labels) = of_lone_wedge(*head, metrics.clone())
+    {
+        return Some(labels).filter(|labels| labels.sign != 0);
+    }
     const SIGMA: u32 = u32::MAX - 1 - Matrices::LINES as u32;
     let mut graph = Graph::default();
     heads.iter().for_each(|head| graph.add_node(head.0, head.blocks()));
@@ -101,9 +106,7 @@ pub(super) fn canonical<'a>(
             graph.tie([partner(slot), Partner::Point(point as u16)], Space::Four);
         }
     }
-    let mut search = Search { graph: &graph, first: None, best: None, automorphisms: Vec::new() };
-    search.descend(graph.first_colours(), &mut Row::new())?;
-    let Leaf { mut order, mut sign, .. } = search.best?;
+    let Leaf { mut order, mut sign, .. } = graph.canonical()?;
     sign *= sort_with_sign(&mut order[first_of_epsilon..]);
     let mut renamed: Row<Slot> = smallvec::smallvec![Slot::BARE; ports];
     order[..ports]
@@ -113,6 +116,23 @@ pub(super) fn canonical<'a>(
     let is_flipped = |at: usize| order[ports + 2 * at] > order[ports + 2 * at + 1];
     let flipped = sigmas.iter().enumerate().map(|(at, line)| u32::from(is_flipped(at)) << line).sum();
     Some(Labels { ports: renamed, flipped, sign })
+}
+
+/// The commonest case by far: one Γ⁽ⁿ⁾, whose indices only have to be sorted.
+fn of_lone_wedge<'a>(head: Head, metrics: impl Iterator<Item = &'a Metric>) -> Option<Labels> {
+    matches!(head.kind(), HeadKind::Wedge(_)).then_some(())?;
+    let mut partners: Row<(Slot, Space)> = smallvec::smallvec![(Slot::BARE, Space::Four); head.rank()];
+    for &Metric { ends: [a, b], space } in metrics {
+        match (a.port_number(), b.port_number()) {
+            (Some(_), Some(_)) => return None,
+            (Some(port), None) => partners[port] = (b, space),
+            (None, Some(port)) => partners[port] = (a, space),
+            (None, None) => {}
+        }
+    }
+    let place = |own: &(Slot, Space)| Slot::port(partners.iter().filter(|&other| other < own).count());
+    let ports: Row<Slot> = partners.iter().map(place).collect();
+    Some(Labels { sign: sort_with_sign(&mut ports.clone()), ports, flipped: 0 })
 }
 
 /// Numbers the distinct keys in their order: each point gets the count of those below it.
@@ -152,6 +172,90 @@ impl Graph {
 
     fn points_of(&self, blocks: &Range<usize>) -> Range<usize> {
         self.blocks[blocks.start].0.start..self.blocks[blocks.end - 1].0.end
+    }
+
+    /// The nodes that hang together, in groups.
+    fn components(&self) -> Vec<SmallVec<[usize; 8]>> {
+        let mut node_of = Row::<usize>::new();
+        self.nodes
+            .iter()
+            .enumerate()
+            .for_each(|(node, (_, blocks))| node_of.extend(self.points_of(blocks).map(|_| node)));
+        let (mut is_placed, mut components) = (vec![false; self.nodes.len()], Vec::new());
+        while let Some(first) = is_placed.iter().position(|placed| !placed) {
+            let (mut component, mut at): (SmallVec<[usize; 8]>, usize) = (smallvec::smallvec![first], 0);
+            is_placed[first] = true;
+            while let Some(&node) = component.get(at) {
+                for (partner, _) in &self.ties[self.points_of(&self.nodes[node].1)] {
+                    if let Partner::Point(point) = *partner
+                        && !std::mem::replace(&mut is_placed[node_of[usize::from(point)]], true)
+                    {
+                        component.push(node_of[usize::from(point)]);
+                    }
+                }
+                at += 1;
+            }
+            components.push(component);
+        }
+        components
+    }
+
+    /// The graph of one component, and the point here that each of its points is.
+    fn part(&self, nodes: &[usize]) -> (Self, Row<u16>) {
+        let (mut part, mut points) = (Self::default(), Row::<u16>::new());
+        for (kind, blocks) in nodes.iter().map(|&node| &self.nodes[node]) {
+            let start = self.points_of(blocks).start;
+            part.add_node(
+                *kind,
+                self.blocks[blocks.clone()]
+                    .iter()
+                    .map(|(own, symmetry)| (own.start - start..own.end - start, *symmetry)),
+            );
+            points.extend(self.points_of(blocks).map(|point| point as u16));
+        }
+        let mut places: Row<u16> = smallvec::smallvec![0; self.ties.len()];
+        points.iter().enumerate().for_each(|(place, &point)| places[usize::from(point)] = place as u16);
+        part.ties = self.renumbered(&points, &places);
+        (part, points)
+    }
+
+    /// The ties of `points`, to the `places` of their partners.
+    fn renumbered(&self, points: &[u16], places: &[u16]) -> Row<(Partner, Space)> {
+        let renumbered = |&point: &u16| match self.ties[usize::from(point)] {
+            (Partner::Point(other), space) => (Partner::Point(places[usize::from(other)]), space),
+            outside => outside,
+        };
+        points.iter().map(renumbered).collect()
+    }
+
+    /// Each component is searched by itself, which spares finding that equal ones can change places.
+    fn canonical(&self) -> Option<Leaf> {
+        let components = self.components();
+        if components.len() == 1 {
+            let mut search = Search { graph: self, first: None, best: None, automorphisms: Vec::new() };
+            search.descend(self.first_colours(), &mut Row::new())?;
+            return search.best;
+        }
+        let mut found = Vec::with_capacity(components.len());
+        for nodes in components {
+            let (part, points) = self.part(&nodes);
+            let (leaf, mut kinds) =
+                (part.canonical()?, part.nodes.iter().map(|(kind, _)| *kind).collect::<Row<u32>>());
+            kinds.sort_unstable();
+            found.push((
+                leaf.form,
+                kinds,
+                leaf.order.iter().map(|&own| points[usize::from(own)]).collect::<Row<u16>>(),
+            ));
+        }
+        found.sort_by(|a, b| (&a.0, &a.1).cmp(&(&b.0, &b.1)));
+        let mut colours: Row<u16> = smallvec::smallvec![0; self.ties.len()];
+        found
+            .iter()
+            .flat_map(|(.., order)| order)
+            .enumerate()
+            .for_each(|(colour, &point)| colours[usize::from(point)] = colour as u16);
+        Some(self.leaf(&colours, &[]))
     }
 
     fn first_colours(&self) -> Row<u16> {
@@ -207,11 +311,7 @@ impl Graph {
         }
         let mut places = order.clone();
         order.iter().enumerate().for_each(|(place, &point)| places[usize::from(point)] = place as u16);
-        let renumbered = |&point: &u16| match self.ties[usize::from(point)] {
-            (Partner::Point(other), space) => (Partner::Point(places[usize::from(other)]), space),
-            outside => outside,
-        };
-        Leaf { form: order.iter().map(renumbered).collect(), order, sign, path: path.into() }
+        Leaf { form: self.renumbered(&order, &places), order, sign, path: path.into() }
     }
 }
 

@@ -1,13 +1,16 @@
 //! The value of a term whose spinors have been threaded onto lines.
 
 use super::Evaluator;
-use crate::algebra::{Bilinear, End, Number, Poly, Value};
+use crate::algebra::{Bilinear, Clifford, End, Number, Poly, Value};
 use crate::compute::conjugate::{cancel_frames, inverse_charge};
 use crate::compute::failure::Evaluated;
 use crate::compute::thread::{Line, Thread, Tip};
 use crate::expr::{Expr, FieldKind};
 use crate::render::{Label, number_in};
 use crate::source::Span;
+
+/// In D dimensions, two lines that share this many indices are not multiplied out apart.
+const ENTANGLED: usize = 4;
 
 impl Evaluator<'_> {
     pub(super) fn thread(&mut self, mut term: Thread) -> Evaluated<Value> {
@@ -16,19 +19,43 @@ impl Evaluator<'_> {
         }
         let mut factors = vec![Poly::number(Number::integer(term.sign(&self.scope))).into()];
         factors.extend(self.matrices(&term.factors)?);
+        let mut lines = Vec::new();
         for Line { row, matrices, column } in term.lines {
-            let mut matrices = Expr::Product(matrices);
-            if self.conjugates {
-                matrices = cancel_frames(&mut self.scope, matrices)?;
-            }
-            let inner = self.matrix(&matrices)?;
-            factors.push(match [row, column] {
-                [Tip::Open, Tip::Open] => inner,
-                _ => inner.closed(
-                    Bilinear { barred: self.end(row, true), field: self.end(column, false) },
-                    self.coloured,
-                    self.scope.budget,
-                )?,
+            let matrices = Expr::Product(matrices);
+            let matrices = if self.conjugates { cancel_frames(&mut self.scope, matrices)? } else { matrices };
+            let ends = ([row, column] != [Tip::Open; 2])
+                .then(|| Bilinear { barred: self.end(row, true), field: self.end(column, false) });
+            lines.push((matrices, ends));
+        }
+        let (budget, mut lines) = (self.scope.budget, lines.into_iter().peekable());
+        while let Some((matrices, ends)) = lines.next() {
+            let free = if self.scope.clifford == Clifford::Four {
+                Default::default()
+            } else {
+                matrices.free_indices()
+            };
+            let is_entangled = |(next, next_ends): &(Expr, Option<Bilinear>)| {
+                let shared = || next.free_indices().iter().filter(|name| free.contains(name)).count();
+                free.len() >= ENTANGLED && ends.is_some() && next_ends.is_some() && shared() >= ENTANGLED
+            };
+            let inner = match lines.next_if(is_entangled) {
+                // Matrix by matrix into the next line, each index is contracted as soon as it arises.
+                Some((next, Some(next_ends))) => {
+                    let own = if let Expr::Product(own) = &matrices {
+                        own
+                    } else {
+                        std::slice::from_ref(&matrices)
+                    };
+                    let column = self.matrix(&next)?.closed(next_ends, self.coloured, budget)?;
+                    self.matrices(own)?
+                        .into_iter()
+                        .try_rfold(column, |column, matrix| self.product(vec![matrix, column]))?
+                }
+                _ => self.matrix(&matrices)?,
+            };
+            factors.push(match ends {
+                Some(ends) => inner.closed(ends, self.coloured, budget)?,
+                None => inner,
             });
         }
         Ok(self.product(factors)?)

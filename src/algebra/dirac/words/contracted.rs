@@ -133,10 +133,11 @@ pub fn contracted(
     while let Some(level) = levels.pop() {
         for (row, terms) in level.words {
             let mut add = |row: Row, metric, weight, power| {
-                budget.spend(2 + terms.len() / 2)?;
+                budget.spend(2 + row.len() * row.len() / 64 + terms.len())?;
                 let level = &mut levels[row.len()];
                 level.add(normal(row, is_cyclic), &terms, metric, weight, power).ok_or(Overflow::Work)?;
-                budget.allow_terms(level.positions.len())
+                // Each entry takes the memory of a few terms.
+                budget.allow_terms(4 * level.positions.len())
             };
             if let Some((rest, inside)) = without_closest_pair(&row, is_cyclic) {
                 for (first, second) in
