@@ -17,7 +17,7 @@ pub use dirac::chiral::to_chiral;
 pub use dirac::clifford::Clifford;
 pub use dirac::components::resolve_components;
 pub use dirac::pseudo_matrix::multiply;
-pub use dirac::{parts, wedge};
+pub use dirac::{chain, parts, wedge};
 pub use kinematics::{Kinematics, ScalarFault};
 pub use relations::{IRREDUNDANT_TERMS, Relations};
 pub use spinor::fierz::{impose_identical_fields, pair_alike, rearrange, turn_alike};

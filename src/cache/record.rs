@@ -3,7 +3,7 @@
 use std::io::{self, Read, Write};
 
 use crate::engine::{Answer, Key, Warning};
-use crate::render::{Break, Stretch, Typeset};
+use crate::render::{Break, Place, Stretch, Typeset};
 
 /// The checksum, the key, a flag and five lengths.
 const HEAD_BYTES: usize = 4 + 32 + 1 + 5 * 4;
@@ -64,7 +64,7 @@ pub fn write(key: &Key, answer: &Answer, out: &mut impl Write) -> io::Result<()>
     tables.extend(dummies.iter().flat_map(|&dummy| u32::from(dummy).to_le_bytes()));
     for term in breaks {
         let ([a, b, c, d], [e, f]) = (term.start.to_le_bytes(), term.width.to_le_bytes());
-        tables.extend([a, b, c, d, e, f, term.bracketed.into()]);
+        tables.extend([a, b, c, d, e, f, term.place.to_byte()]);
     }
     let parts: Vec<&[u8]> = [&head, &tables]
         .into_iter()
@@ -113,7 +113,7 @@ pub fn read(key: &Key, length: usize, input: &mut impl Read) -> Option<Answer> {
     let to_break = |&[a, b, c, d, e, f, flag]: &[u8; BREAK_BYTES]| Break {
         start: u32::from_le_bytes([a, b, c, d]),
         width: u16::from_le_bytes([e, f]),
-        bracketed: flag != 0,
+        place: Place::from_byte(flag),
     };
     let breaks: Vec<Break> = breaks.as_chunks().0.iter().map(to_break).collect();
     let is_sound = breaks.first()?.start == 0

@@ -4,6 +4,8 @@
 mod compare;
 mod reduce;
 
+mod textbook;
+
 mod fierz_order;
 mod present;
 mod reduced;

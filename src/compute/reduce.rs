@@ -9,13 +9,13 @@ use super::failure::{Evaluated, Failure, refuse};
 use super::present::{ChiralFields, present};
 use super::thread::Tip;
 use super::tidy::Identities;
-use super::{fierz_order, reduced::Reduced, setup};
-use crate::algebra::{self, Bilinear, Budget, Clifford, IRREDUNDANT_TERMS, Key, Overflow, Value};
+use super::{fierz_order, reduced::Reduced, setup, textbook};
+use crate::algebra::{self, Bilinear, Budget, IRREDUNDANT_TERMS, Key, Overflow, Value};
 use crate::diagnostic::Outcome;
 use crate::expr::{Expr, FieldKind, Problem};
 use crate::limits;
 use crate::options::Options;
-use crate::render::{Label, number_in};
+use crate::render::{Label, Style, number_in};
 use crate::source::Span;
 
 /// A sum is where long hidden zeros come from, so its terms are searched further.
@@ -33,7 +33,7 @@ pub fn reduce(problem: &Problem, expr: &Expr, goal: Goal, options: &Options) -> 
 }
 
 fn final_value(problem: &Problem, typed: &Expr, goal: Goal, options: &Options) -> Evaluated<Reduced> {
-    let budget = Budget::new(options.max_terms);
+    let (budget, textbook_budget) = (Budget::new(options.max_terms), Budget::of_work(textbook::WORK));
     let mut evaluator = setup::evaluator(problem, &[typed], None, &budget)?;
     let (mut expr, mut charge_side) = (Cow::Borrowed(typed), None);
     if needs_expanding(typed) {
@@ -63,6 +63,13 @@ fn final_value(problem: &Problem, typed: &Expr, goal: Goal, options: &Options) -
     }
     let most_terms =
         if matches!(typed, Expr::Sum(_)) { IRREDUNDANT_TERMS_OF_A_SUM } else { IRREDUNDANT_TERMS };
+    let is_textbook = options.style == Style::Textbook;
+    let is_kept = is_textbook && charge_side.is_none() && value.term_count() <= textbook::MOST_UNTIDY_TERMS;
+    let origin = textbook::Origin {
+        typed,
+        expr: Some(&*expr).filter(|_| goal == Goal::Simplify),
+        value: is_kept.then(|| value.clone()),
+    };
     let mut reduced = finished(&mut evaluator, problem, value, &[typed], most_terms, options)?;
     let is_transposed_index = |label: &Label| label.head.is_empty() && label.primes > 0;
     let mut lines =
@@ -86,6 +93,9 @@ fn final_value(problem: &Problem, typed: &Expr, goal: Goal, options: &Options) -
     if u32::from(reduced.value.highest_power()) > limits::EXPONENT {
         return Err(Overflow::Exponent.into());
     }
+    if is_textbook {
+        reduced.textbook = textbook::shortest(evaluator, &textbook_budget, &origin, &reduced, options);
+    }
     Ok(reduced)
 }
 
@@ -99,9 +109,7 @@ pub fn finished(
     options: &Options,
 ) -> Evaluated<Reduced> {
     let chiral = ChiralFields::of(evaluator, typed);
-    let is_four = evaluator.scope.clifford == Clifford::Four;
-    let value =
-        evaluator.tidy(value, &|key, poly| chiral.lines(options.chiral && is_four, key, poly), most_terms)?;
+    let value = evaluator.tidy(value, &|key, poly| chiral.lines(options.chiral, key, poly), most_terms)?;
     let value = present(evaluator, value, &chiral)?;
     Ok(Reduced {
         value,
@@ -110,6 +118,7 @@ pub fn finished(
         clifford: evaluator.scope.clifford,
         names: std::mem::take(&mut evaluator.scope.names),
         spelling: problem.spelling.clone(),
+        textbook: None,
     })
 }
 
@@ -191,6 +200,10 @@ pub fn depends_on_epsilon(
         .iter()
         .flat_map(|own| &own.sides)
         .any(|side| side.is_odd_in_epsilon() != Some(false));
+    let has_epsilon = || expr.any(&|own| matches!(own, Expr::Epsilon(_)));
+    if let Some(printed) = reduced.textbook.as_ref().filter(|_| !replaces_epsilon && !has_epsilon()) {
+        return Ok(printed.has_epsilon);
+    }
     if let Some(odd) = expr.is_odd_in_epsilon().filter(|_| !replaces_epsilon) {
         return Ok(reduced.value.monomials().any(|monomial| monomial.epsilon.is_some() != odd));
     }

@@ -1,14 +1,18 @@
 //! A final value: how it is ordered and typeset, and what the library can ask of it.
 
+use smol_str::SmolStr;
+
 use super::failure::Failure;
+use crate::algebra::chain::{Chain, Chained};
 use crate::algebra::{
     self, AtomKind, Budget, Clifford, Conventions, IRREDUNDANT_TERMS, Key, Kinematics, Monomial, Number,
-    Poly, Relations, Slot, SlotKind, Term, Value,
+    Overflow, Poly, Relations, Scheme, Signature, Slot, SlotKind, Term, Value,
 };
 use crate::diagnostic::Outcome;
 use crate::limits;
 use crate::options::Options;
-use crate::render::{self, Appearance, Label, Names, Spelling, Style, Typeset, number_in, wedges};
+use crate::render::textbook::{self, Printed};
+use crate::render::{self, Alphabet, Appearance, Label, Names, Spelling, Style, Typeset, number_in, wedges};
 use crate::rope::Rope;
 use crate::syntax::Height;
 
@@ -25,6 +29,8 @@ pub struct Reduced {
     pub(super) clifford: Clifford,
     pub(super) names: Names,
     pub(super) spelling: Spelling,
+    /// The form that `style=textbook` has chosen. Without one the value is printed compactly.
+    pub(super) textbook: Option<Printed>,
 }
 
 impl Reduced {
@@ -32,24 +38,39 @@ impl Reduced {
         self.value.term_count()
     }
 
+    /// The author's index as a multiple of the stored one.
+    fn factor_of_slot(&self, slot: Slot) -> Number {
+        let signature = self.conventions.signature;
+        let sign = match slot.kind() {
+            SlotKind::Component(axis) if self.names.components[axis] == Some(Height::Lower) => {
+                signature.diagonal(axis)
+            }
+            SlotKind::Index(number) if slot.is_spatial() && self.names.indices[number].1 == Height::Lower => {
+                signature.diagonal(1)
+            }
+            _ => 1,
+        };
+        self.conventions.slot(slot).times(sign)
+    }
+
+    /// The printed chain as a multiple of the stored one. Its tail is the author's already.
+    fn factor_of_chain(&self, chain: &Chain) -> Number {
+        let (mut factor, mut is_second) = (Number::ONE, false);
+        for letter in &chain.letters {
+            factor = &factor * &self.factor_of_slot(letter.slot);
+            if !std::mem::replace(&mut is_second, letter.opens_sigma) {
+                factor = &factor
+                    * if letter.opens_sigma { &self.conventions.sigma } else { &self.conventions.gamma };
+            }
+        }
+        factor
+    }
+
     /// The printed monomial as a multiple of the stored one: by the author's conventions, and by
     /// each component and spatial index that the author writes below.
     fn printed_factor(&self, monomial: &Monomial) -> Number {
         let (conventions, signature) = (&self.conventions, self.conventions.signature);
-        let of_slot = |slot: Slot| {
-            let sign = match slot.kind() {
-                SlotKind::Component(axis) if self.names.components[axis] == Some(Height::Lower) => {
-                    signature.diagonal(axis)
-                }
-                SlotKind::Index(number)
-                    if slot.is_spatial() && self.names.indices[number].1 == Height::Lower =>
-                {
-                    signature.diagonal(1)
-                }
-                _ => 1,
-            };
-            conventions.slot(slot).times(sign)
-        };
+        let of_slot = |slot| self.factor_of_slot(slot);
         let mut factor = monomial
             .epsilon
             .into_iter()
@@ -92,10 +113,61 @@ impl Reduced {
     }
 
     pub fn typeset(mut self, options: &Options) -> Outcome<Typeset> {
+        if let Some(printed) = self.textbook.take() {
+            return Ok(printed.typeset);
+        }
+        let style = if options.style == Style::Textbook { Style::Compact } else { options.style };
+        let typeset = self.in_style(style, Alphabet::Numbered, options);
+        typeset.map_err(|overflow| Failure::from(overflow).into_diagnostic(options.max_terms))
+    }
+
+    fn in_style(mut self, style: Style, alphabet: Alphabet, options: &Options) -> Result<Typeset, Overflow> {
+        let value = self.take_for_printing(options)?;
+        render::typeset(&value, &self.kinematics, &self.look(style, alphabet, options))
+    }
+
+    /// The compact form, to be compared with those of a textbook.
+    pub(super) fn compact(self, alphabet: Alphabet, options: &Options) -> Result<Printed, Overflow> {
+        let has_epsilon = self.value.monomials().any(|monomial| monomial.epsilon.is_some());
+        Ok(Printed::of(self.in_style(Style::Compact, alphabet, options)?, alphabet, has_epsilon))
+    }
+
+    /// The shortest grouping that is found for the value and, beside it, `chains`.
+    pub(super) fn regrouped(
+        mut self,
+        mut chains: Vec<Chained>,
+        alphabet: Alphabet,
+        options: &Options,
+    ) -> Result<Printed, Overflow> {
+        let height =
+            if self.conventions.signature == Signature::Euclidean { Height::Lower } else { Height::Upper };
+        let dummies =
+            (0..Slot::INDICES).map(|number| (SmolStr::from_iter([render::chain_dummy(number)]), height));
+        self.names.indices.extend(dummies.filter(|_| !chains.is_empty()));
+        for Chained { chains, poly, .. } in &mut chains {
+            self.to_authors_conventions(poly);
+            let factor = chains.iter().fold(Number::ONE, |own, chain| &own * &self.factor_of_chain(chain));
+            *poly = std::mem::take(poly).scaled(&factor.inverse().unwrap_or(Number::ONE));
+        }
+        let parts = self.take_for_printing(options)?.parts.into_iter();
+        chains.extend(parts.map(|(key, poly)| Chained { key, chains: Vec::new(), poly }));
+        // Terms that cancel leave nothing to group, and no chain is shorter than 0.
+        if chains.iter().all(|part| part.poly.is_zero()) {
+            return Err(Overflow::Terms);
+        }
+        Ok(textbook::regrouped(&chains, &self.kinematics, &self.look(Style::Textbook, alphabet, options)))
+    }
+
+    /// The value in the author's conventions and in printing order. The denominators and the
+    /// spelling change to go with it.
+    fn take_for_printing(&mut self, options: &Options) -> Result<Value, Overflow> {
         let budget = Budget::new(options.max_terms);
         let mut kinematics = std::mem::take(&mut self.kinematics);
         kinematics.denominators_mut().for_each(|poly| self.to_authors_conventions(poly));
-        let value = std::mem::take(&mut self.value).try_map(|_, mut poly| {
+        self.kinematics = kinematics;
+        self.spelling.imaginary = options.imaginary.clone().or(self.spelling.imaginary.take());
+        self.spelling.metric = options.metric.clone().or(self.spelling.metric.take());
+        std::mem::take(&mut self.value).try_map(|_, mut poly| {
             self.to_authors_conventions(&mut poly);
             if !options.apply_symmetry {
                 poly = algebra::spell_out_antisymmetry(&poly, &budget)?;
@@ -106,22 +178,20 @@ impl Reduced {
             }
             group(&mut poly, options.style);
             Ok(poly)
-        });
-        let spelling = Spelling {
-            imaginary: options.imaginary.clone().or(self.spelling.imaginary),
-            metric: options.metric.clone().or(self.spelling.metric),
-            ..self.spelling
-        };
-        let look = Appearance {
+        })
+    }
+
+    fn look(&self, style: Style, alphabet: Alphabet, options: &Options) -> Appearance<'_> {
+        Appearance {
             names: &self.names,
-            spelling: &spelling,
-            style: options.style,
+            spelling: &self.spelling,
+            style,
             mode: options.mode,
             signature: self.conventions.signature,
             in_four_dimensions: self.clifford == Clifford::Four,
-        };
-        let typeset = value.and_then(|value| render::typeset(&value, &kinematics, &look));
-        typeset.map_err(|overflow| Failure::from(overflow).into_diagnostic(options.max_terms))
+            gamma5_anticommutes: self.clifford != Clifford::Symbolic(Scheme::Bmhv),
+            alphabet,
+        }
     }
 
     pub fn names(&self) -> &Names {
@@ -165,6 +235,7 @@ impl Reduced {
     /// `None` unless each bilinear has the same subscript on both its fields, and no two
     /// bilinears of a term share one.
     pub fn sum_over_labels(mut self) -> Outcome<Option<Self>> {
+        self.textbook = None;
         let (barred, fields) =
             (std::mem::take(&mut self.names.barred), std::mem::take(&mut self.names.fields));
         let unlabelled = |list: &mut Vec<Label>, label: &Label| {
@@ -205,7 +276,7 @@ impl Reduced {
 /// Brings the terms of each printed group together, and keeps their order within it.
 fn group(poly: &mut Poly, style: Style) {
     let key = |term: &Term| {
-        let denominators = if style == Style::Compact { term.monomial.denominators() } else { &[] };
+        let denominators = if style == Style::Factored { &[] } else { term.monomial.denominators() };
         (
             denominators.iter().map(|factor| (factor.atom, -factor.power)).collect::<Vec<_>>(),
             term.monomial.matrices,

@@ -43,7 +43,7 @@ impl<'a> Evaluator<'a> {
         Ok(OnShell { momentum: self.kinematics.substitute(momentum, budget)?, mass })
     }
 
-    fn shells(&mut self, line: &Bilinear) -> Evaluated<Shells> {
+    pub fn shells(&mut self, line: &Bilinear) -> Evaluated<Shells> {
         let [row, column] = [self.wave(line.barred, true), self.wave(line.field, false)]
             .map(|wave| wave.map(|wave| self.on_shell(&wave)));
         Ok([row.transpose()?, column.transpose()?])

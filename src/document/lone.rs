@@ -102,7 +102,7 @@ impl Lone {
             writer.push(format!("{input} = "));
         }
         let joints = Joints { between: ["\\\\\n&"; 2].map(String::from), ..Joints::default() };
-        writer.rows(result, &rows, &joints, false, &dummies.take(result.dummies.len()));
+        writer.rows(result, &rows, &joints, false, &dummies.name(&result.dummies));
         writer.push(if is_split { "\n\\end{split}" } else { "" });
         writer.rope
     }

@@ -223,6 +223,6 @@ fn shown(mismatch: Mismatch, problem: &Problem, options: &Options) -> Outcome<(S
     let (terms, mut text) = (0..typeset.breaks.len().min(SHOWN_TERMS), Rope::default());
     let mut dummies = Dummies::new(&options.dummy);
     problem.names.indices.iter().for_each(|(name, _)| dummies.avoid(&lex(name.as_bytes(), Span::NOWHERE)));
-    typeset.write_terms(terms.clone(), false, &dummies.take(typeset.dummies.len()), &mut text);
+    typeset.write_terms(terms.clone(), false, &dummies.name(&typeset.dummies), &mut text);
     Ok((text.to_text(), typeset.breaks.len() - terms.len()))
 }

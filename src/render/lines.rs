@@ -2,7 +2,8 @@
 
 use super::colour::{self, ColourText};
 use super::names::push_script;
-use super::{Appearance, Label};
+use super::stand_ins::colour_dummy;
+use super::{Alphabet, Appearance, Label};
 use crate::algebra::Key;
 use crate::syntax::{Height, append};
 
@@ -18,7 +19,7 @@ fn is_open(end: &Label) -> bool {
 }
 
 /// An explicit spinor index is a subscript on nothing.
-fn is_index(end: &Label) -> bool {
+pub fn is_index(end: &Label) -> bool {
     end.head.is_empty() && !end.lower.is_empty()
 }
 
@@ -31,7 +32,11 @@ impl PartText {
                 .iter()
                 .all(|(known, _)| known.replace(['{', '}'], "") != name.replace(['{', '}'], ""))
         };
-        let mut dummies = (1_usize..).map(|number| format!("e_{{{number}}}")).filter(is_free);
+        let name = |number: usize| match look.alphabet {
+            Alphabet::Numbered => format!("e_{{{}}}", number + 1),
+            _ => colour_dummy(number).into(),
+        };
+        let mut dummies = (0..).map(name).filter(is_free);
         let colour = colour::typeset(
             &key.colour,
             look.spelling.generator.as_deref().unwrap_or("T"),
@@ -49,30 +54,46 @@ impl PartText {
         self.ends.len() + 1
     }
 
-    /// The colour tensors and every line, given the matrices on each. Open chains come last.
-    pub fn around(&self, matrices: &[String]) -> String {
+    /// The lines from left to right. Open chains come last.
+    pub fn order(&self) -> impl Iterator<Item = usize> + use<> {
         let mut lines: Vec<usize> = (1..self.lines()).collect();
         let openness = |line: usize| self.ends[line - 1].each_ref().map(is_open);
         lines.sort_by_key(|&line| (openness(line)[1], openness(line)[0]));
+        lines.into_iter().chain([0])
+    }
+
+    /// `None` for the free matrix.
+    pub fn ends(&self, line: usize) -> Option<&[Label; 2]> {
+        self.ends.get(line.checked_sub(1)?)
+    }
+
+    pub fn colour_factor(&self) -> &str {
+        &self.colour.factor
+    }
+
+    pub fn colour_on(&self, line: usize) -> &str {
+        self.colour.lines.get(line).map_or("", String::as_str)
+    }
+
+    /// The colour tensors and every line, given the matrices on each.
+    pub fn around(&self, matrices: &[String]) -> String {
         let mut latex = self.colour.factor.clone();
-        for line in lines.into_iter().chain([0]) {
-            let mut inside = self.colour.lines.get(line).cloned().unwrap_or_default();
+        for line in self.order() {
+            let mut inside = self.colour_on(line).to_owned();
             append(&mut inside, &matrices[line]);
-            append(
-                &mut latex,
-                &line.checked_sub(1).map_or(inside.clone(), |at| between(&self.ends[at], &inside)),
-            );
+            append(&mut latex, &self.ends(line).map_or(inside.clone(), |ends| between(ends, &inside, true)));
         }
         latex
     }
 }
 
-fn between(ends: &[Label; 2], matrices: &str) -> String {
+/// A closed line stands in brackets if it has explicit indices, or `is_bracketed`.
+pub fn between(ends: &[Label; 2], matrices: &str, is_bracketed: bool) -> String {
     let [row, column] = ends.each_ref().map(|end| if is_index(end) { String::new() } else { end.latex() });
     let mut latex = row;
     append(&mut latex, matrices);
     append(&mut latex, &column);
-    if ends.iter().any(is_open) {
+    if ends.iter().any(is_open) || !(is_bracketed || ends.iter().any(is_index)) {
         return latex;
     }
     let (mut latex, mut indices) =

@@ -6,15 +6,18 @@ mod echo;
 mod lines;
 mod names;
 mod rows;
+mod stand_ins;
 mod sum;
 mod tensors;
 mod term;
+pub mod textbook;
 mod width;
 
 pub use coefficient::number_latex;
 pub use echo::echo;
 pub use names::{Label, Names, Spelling, number_in};
-pub use rows::{Break, LineTerms, Row, Stretch, Typeset};
+pub use rows::{Break, LineTerms, Place, Row, Stretch, Typeset};
+pub use stand_ins::{Alphabet, chain_dummy};
 pub use sum::{typeset, wedges};
 pub use width::{Width, width};
 
@@ -47,4 +50,7 @@ pub struct Appearance<'a> {
     pub mode: Mode,
     pub signature: Signature,
     pub in_four_dimensions: bool,
+    pub gamma5_anticommutes: bool,
+    /// Of the Lorentz dummies. Those of colour are letters if these are.
+    pub alphabet: Alphabet,
 }

@@ -4,17 +4,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::Width;
+use super::{Width, stand_ins};
 use crate::rope::Rope;
-
-/// Dummy number `n` is this private-use character plus `n`, until it gets a name.
-const FIRST_DUMMY: u32 = 0xe000;
-/// The first byte of every such character in UTF-8.
-const DUMMY_LEAD: u8 = 0xee;
-
-pub(super) fn dummy(number: usize) -> char {
-    char::from_u32(FIRST_DUMMY + number as u32).unwrap_or(char::REPLACEMENT_CHARACTER)
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LineTerms {
@@ -31,8 +22,35 @@ pub struct Break {
     pub start: u32,
     /// Of the text up to the next break.
     pub width: u16,
-    /// Whether a `\left[` is open here.
-    pub bracketed: bool,
+    pub place: Place,
+}
+
+/// What encloses a term.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Place {
+    Outside,
+    /// A `\left[`, which each row must close.
+    Stretchy,
+    /// This many brackets of a fixed size, from 1 to 254.
+    Nested(u8),
+}
+
+impl Place {
+    pub(super) fn at_depth(depth: u32) -> Self {
+        if depth == 0 { Self::Outside } else { Self::Nested(depth.min(254) as u8) }
+    }
+
+    fn depth(self) -> u8 {
+        if let Self::Nested(depth) = self { depth } else { 0 }
+    }
+
+    pub fn to_byte(self) -> u8 {
+        if self == Self::Stretchy { u8::MAX } else { self.depth() }
+    }
+
+    pub fn from_byte(byte: u8) -> Self {
+        if byte == u8::MAX { Self::Stretchy } else { Self::at_depth(byte.into()) }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -70,13 +88,13 @@ impl Typeset {
     pub fn zero() -> Self {
         Self {
             text: vec![Stretch::new(0, b"0".into())],
-            breaks: vec![Break { start: 0, width: super::width(b"0") as u16, bracketed: false }],
+            breaks: vec![Break { start: 0, width: super::width(b"0") as u16, place: Place::Outside }],
             dummies: Vec::new(),
         }
     }
 
     pub fn is_sum(&self) -> bool {
-        self.breaks.iter().skip(1).any(|term| !term.bracketed)
+        self.breaks.iter().skip(1).any(|term| term.place == Place::Outside)
     }
 
     pub fn is_negative(&self) -> bool {
@@ -103,24 +121,45 @@ impl Typeset {
     /// `room` is the width for the first row and for each later one.
     pub fn rows(&self, line_terms: LineTerms, room: [Width; 2]) -> Vec<Row> {
         let count = self.breaks.len();
+        let depth = |at: usize| self.breaks[at].place.depth();
+        let mut starts = vec![0];
         match line_terms {
-            LineTerms::Unlimited => vec![self.whole()],
+            LineTerms::Unlimited => {}
             LineTerms::Count(terms) => {
-                (0..count).step_by(terms).map(|start| start..count.min(start.saturating_add(terms))).collect()
+                let outermost = (1..count).map(depth).min();
+                starts.extend(
+                    (1..count).filter(|&at| Some(depth(at)) == outermost).skip(terms - 1).step_by(terms),
+                );
             }
             LineTerms::Auto => {
-                let (mut rows, mut start, mut used) = (Vec::new(), 0, 0);
+                let (mut start, mut used) = (0, 0);
                 for (at, term) in self.breaks.iter().enumerate() {
                     used += Width::from(term.width);
-                    if at > start && used > room[usize::from(start > 0)] {
-                        rows.push(start..at);
-                        (start, used) = (at, term.width.into());
+                    while at > start && used > room[usize::from(start > 0)] {
+                        start = self.best_break(start..at, room[usize::from(start > 0)]);
+                        starts.push(start);
+                        used = self.width(start..at + 1);
                     }
                 }
-                rows.push(start..count);
-                rows
             }
         }
+        starts.push(count);
+        starts.array_windows().map(|&[start, end]| start..end).collect()
+    }
+
+    /// Where a full row is to end: in as few brackets as leave it a quarter full.
+    fn best_break(&self, row: Row, room: Width) -> usize {
+        let depth = |at: &usize| self.breaks[*at].place.depth();
+        if depth(&row.end) == 0 {
+            return row.end;
+        }
+        let earlier = (row.start + 1..row.end).rev().take_while(|&at| self.width(row.start..at) >= room / 4);
+        [row.end].into_iter().chain(earlier).min_by_key(depth).unwrap_or(row.end)
+    }
+
+    /// The last place in `row` that is in as few brackets as any.
+    pub fn last_break(&self, row: Row) -> Option<usize> {
+        (row.start + 1..row.end).rev().min_by_key(|&at| self.breaks[at].place.depth())
     }
 
     fn offset(&self, term: usize) -> usize {
@@ -139,7 +178,7 @@ impl Typeset {
 
     /// What reopens a bracket at the start of `row`, and what closes one at its end.
     pub fn bracket_ends(&self, row: &Row) -> [&'static str; 2] {
-        let bracketed = |term: usize| self.breaks.get(term).is_some_and(|term| term.bracketed);
+        let bracketed = |term: usize| self.breaks.get(term).is_some_and(|term| term.place == Place::Stretchy);
         [
             if bracketed(row.start) { r"\left.{}" } else { "" },
             if bracketed(row.end) { r"\right." } else { "" },
@@ -163,15 +202,34 @@ impl Typeset {
     }
 
     fn write_with_dummies(&self, mut rest: &[u8], names: &[String], out: &mut Rope) {
-        while let Some(at) = memchr::memchr(DUMMY_LEAD, rest) {
-            let (letter, after) = rest[at..].split_at(3.min(rest.len() - at));
+        // A name such as \rho must not run into a letter, nor a name such as a into a command.
+        let mut after_command = false;
+        let mut push = |text: &[u8]| {
+            if after_command && text.first().is_some_and(u8::is_ascii_alphabetic) {
+                out.push(" ");
+            }
+            out.push(text);
+            if let Some(last) = text.iter().rposition(|byte| !byte.is_ascii_alphabetic()) {
+                after_command = text[last] == b'\\' && last + 1 < text.len();
+            } else {
+                after_command &= text.is_empty();
+            }
+        };
+        while let Some(at) = memchr::memchr(stand_ins::LEAD, rest) {
+            let (letter, mut after) = rest[at..].split_at(3.min(rest.len() - at));
             let number = str::from_utf8(letter)
                 .ok()
                 .and_then(|letter| self.dummies.binary_search(&letter.chars().next()?).ok());
-            out.push(&rest[..at]);
-            out.push(number.and_then(|number| names.get(number)).map_or(letter, String::as_bytes));
+            let name = number.and_then(|number| names.get(number)).map_or(letter, String::as_bytes);
+            let mut before = &rest[..at];
+            // One letter needs no braces as a script.
+            if let ([.., b'^' | b'_', b'{'], [b'}', ..], false) = (before, after, name.contains(&b'_')) {
+                (before, after) = (&before[..at - 1], &after[1..]);
+            }
+            push(before);
+            push(name);
             rest = after;
         }
-        out.push(rest);
+        push(rest);
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::term::{Piece, TermWriter};
-use super::{Appearance, Break, Stretch, Style, Typeset, Width};
+use super::{Appearance, Break, Place, Stretch, Style, Typeset, Width};
 use crate::algebra::{Key, Kinematics, Matrices, Monomial, Overflow, Term, Value};
 use crate::{limits, parallel};
 
@@ -103,18 +103,18 @@ impl<'a> Sum<'a> {
     }
 
     /// Returns whether this is the first term.
-    fn start_term(&mut self, bracketed: bool) -> Result<bool, Overflow> {
+    fn start_term(&mut self, place: Place) -> Result<bool, Overflow> {
         self.end_term();
         if self.out.latex.len() > self.room {
             return Err(Overflow::Length);
         }
-        self.breaks.push(Break { start: self.out.latex.len() as u32, width: 0, bracketed });
+        self.breaks.push(Break { start: self.out.latex.len() as u32, width: 0, place });
         Ok(self.opens_result && self.breaks.len() == 1)
     }
 
     fn plain(&mut self, terms: &[Term], followed: bool) -> Result<(), Overflow> {
         for term in terms {
-            let first = self.start_term(false)?;
+            let first = self.start_term(Place::Outside)?;
             self.writer.write(term, first, followed, &mut self.out);
         }
         Ok(())
@@ -122,7 +122,7 @@ impl<'a> Sum<'a> {
 
     /// Starts a term that has no sign of its own.
     fn start_group(&mut self, latex: &str) -> Result<(), Overflow> {
-        let sign = if self.start_term(false)? { "" } else { " + " };
+        let sign = if self.start_term(Place::Outside)? { "" } else { " + " };
         self.out.push(&Piece::new(format!("{sign}{latex}")));
         Ok(())
     }
@@ -131,7 +131,7 @@ impl<'a> Sum<'a> {
         self.start_group(&format!(r"{prefix}\left["))?;
         for (at, term) in terms.iter().enumerate() {
             if at > 0 {
-                self.start_term(true)?;
+                self.start_term(Place::Stretchy)?;
             }
             self.writer.write(term, at == 0, false, &mut self.out);
         }

@@ -2,7 +2,7 @@
 
 use super::lines::PartText;
 use super::names::push_script;
-use super::rows::dummy;
+use super::stand_ins::dummy;
 use super::{Appearance, Label, Style};
 use crate::algebra::{Basis, Chirality, HeadKind, Monomial, Signature, Slot, SlotKind, Space};
 use crate::syntax::{Height, append, vocabulary};
@@ -19,7 +19,7 @@ impl Appearance<'_> {
         if self.signature == Signature::Euclidean { height } else { height.opposite() }
     }
 
-    fn twin(&self, index: &Index) -> Index {
+    pub(super) fn twin(&self, index: &Index) -> Index {
         Index { name: index.name.clone(), height: self.opposite(index.height) }
     }
 
@@ -38,12 +38,13 @@ impl Appearance<'_> {
         }
     }
 
-    /// What marks a part of space-time.
+    /// What marks a part of space-time. In four dimensions, the extra space stands for the spatial one.
     fn accent(&self, space: Space) -> Option<&str> {
         let [four, extra] =
             self.spelling.parts.as_ref().map_or([r"\bar", r"\hat"], |parts| [&parts[0], &parts[1]]);
         match space {
             Space::Four if !self.in_four_dimensions => Some(four),
+            Space::Extra if self.in_four_dimensions => Some(r"\vec"),
             Space::Extra => Some(extra),
             _ => None,
         }
@@ -55,6 +56,14 @@ impl Appearance<'_> {
 
     pub(super) fn vector(&self, number: usize, space: Space) -> Label {
         self.names.vectors[number].under(self.accent(space))
+    }
+
+    /// `is_alone`: γ·p needs no brackets.
+    pub(super) fn slash(&self, vector: &Label, is_alone: bool) -> String {
+        match &self.spelling.slash {
+            Some(token) => vector.slashed(token),
+            None => dotted(r"\gamma", vector, is_alone),
+        }
     }
 
     pub(super) fn kronecker(&self, a: Index, b: Index) -> String {
@@ -78,8 +87,14 @@ impl Appearance<'_> {
     }
 }
 
+fn dotted(gamma: &str, vector: &Label, is_alone: bool) -> String {
+    let mut latex = format!(r"{gamma}\cdot");
+    append(&mut latex, &vector.latex());
+    if is_alone { latex } else { format!("({latex})") }
+}
+
 /// Indices in their order, staggered where the height changes.
-fn tensor(head: &str, indices: &[Index]) -> String {
+pub(super) fn tensor(head: &str, indices: &[Index]) -> String {
     let mut latex = head.to_owned();
     let has_script = head.contains(['_', '^', '\'']);
     for (run, indices) in indices.chunk_by(|a, b| a.height == b.height).enumerate() {
@@ -95,6 +110,8 @@ fn tensor(head: &str, indices: &[Index]) -> String {
 enum Filling {
     Index(Index),
     Slash(usize),
+    /// γ⃗·p⃗.
+    SpatialSlash(usize),
 }
 
 /// A basis matrix, an antisymmetrised product or a tensor.
@@ -105,11 +122,50 @@ struct Owner {
     space: Space,
 }
 
+/// One commuting factor with indices.
+pub enum Tensor {
+    Epsilon(String),
+    Vector(Label, Index),
+    Metric(String),
+    Declared(String),
+}
+
+impl Tensor {
+    pub fn latex(&self) -> String {
+        match self {
+            Self::Vector(label, index) => label.with_index(index.height, &index.name),
+            Self::Epsilon(latex) | Self::Metric(latex) | Self::Declared(latex) => latex.clone(),
+        }
+    }
+}
+
+/// The matrices on one line.
+pub struct Matrix {
+    gamma5: String,
+    pub body: String,
+    projector: &'static str,
+}
+
 pub struct Tensors {
-    /// ε, the tensors, and the vectors and metrics that carry dummies.
-    pub coefficient: String,
-    pub matrices: String,
+    /// ε, the vectors and metrics that carry dummies, and the tensors.
+    pub coefficient: Vec<Tensor>,
+    pub matrices: Vec<Matrix>,
     pub dummies: usize,
+}
+
+impl Tensors {
+    /// The coefficient, and the matrices with all that stands around them.
+    pub fn latex(self, part: Option<&PartText>) -> [String; 2] {
+        let mut coefficient = String::new();
+        self.coefficient.iter().for_each(|tensor| append(&mut coefficient, &tensor.latex()));
+        let whole = |Matrix { gamma5, body, projector }| {
+            let mut latex = gamma5 + &body;
+            append(&mut latex, projector);
+            latex
+        };
+        let matrices: Vec<String> = self.matrices.into_iter().map(whole).collect();
+        [coefficient, part.map_or_else(|| matrices[0].clone(), |part| part.around(&matrices))]
+    }
 }
 
 struct Builder<'a> {
@@ -118,13 +174,12 @@ struct Builder<'a> {
     owners: Vec<Owner>,
     fillings: Vec<(Slot, Filling)>,
     /// What follows ε.
-    carriers: String,
+    carriers: Vec<Tensor>,
     dummies: usize,
 }
 
 /// `is_alone`: the term has nothing but its free matrix.
-pub fn tensors(look: &Appearance, part: Option<&PartText>, monomial: &Monomial, is_alone: bool) -> Tensors {
-    let lines = part.map_or(1, PartText::lines);
+pub fn tensors(look: &Appearance, lines: usize, monomial: &Monomial, is_alone: bool) -> Tensors {
     let matrix = |line| Owner {
         kind: None,
         slots: (0..monomial.matrices.on(line).rank()).map(|position| Slot::open(line, position)).collect(),
@@ -143,7 +198,7 @@ pub fn tensors(look: &Appearance, part: Option<&PartText>, monomial: &Monomial, 
         }
     });
     let owners = (0..lines).map(matrix).chain(heads).collect();
-    let mut builder = Builder { look, owners, fillings: Vec::new(), carriers: String::new(), dummies: 0 };
+    let mut builder = Builder { look, owners, fillings: Vec::new(), carriers: Vec::new(), dummies: 0 };
     if look.style == Style::Factored {
         let matrices = builder.owners.iter().filter(|owner| !matches!(owner.kind, Some(HeadKind::Tensor(_))));
         for slot in matrices.flat_map(|owner| owner.slots.clone()).collect::<Vec<_>>() {
@@ -151,26 +206,24 @@ pub fn tensors(look: &Appearance, part: Option<&PartText>, monomial: &Monomial, 
             builder.fillings.push((slot, Filling::Index(index)));
         }
     }
-    let mut coefficient = monomial.epsilon.map_or(String::new(), |slots| builder.epsilon(slots));
+    let mut coefficient =
+        Vec::from_iter(monomial.epsilon.map(|slots| Tensor::Epsilon(builder.epsilon(slots))));
     for atom in monomial.factors.iter().map(|factor| factor.atom) {
         if let Some([partner, open]) = atom.slots().filter(|[_, last]| last.is_open()) {
             builder.link(partner, open, atom.space());
         }
     }
-    append(&mut coefficient, &builder.carriers);
+    coefficient.append(&mut builder.carriers);
     for owner in &builder.owners {
         if let Some(HeadKind::Tensor(number)) = owner.kind {
-            append(&mut coefficient, &tensor(&look.names.tensors[number].latex(), &builder.indices(owner)));
+            coefficient
+                .push(Tensor::Declared(tensor(&look.names.tensors[number].latex(), &builder.indices(owner))));
         }
     }
     let is_alone = is_alone && monomial.epsilon.is_none();
-    let mut matrices: Vec<String> = (0..lines)
+    let matrices = (0..lines)
         .map(|line| builder.matrix(line, monomial.matrices.on(line), is_alone && line == 0))
         .collect();
-    let matrices = match part {
-        Some(part) => part.around(&matrices),
-        None => matrices.remove(0),
-    };
     Tensors { coefficient, matrices, dummies: builder.dummies }
 }
 
@@ -192,7 +245,7 @@ impl Builder<'_> {
     fn index_of(&self, open: Slot) -> Option<Index> {
         match self.filling(open)? {
             Filling::Index(index) => Some(index.clone()),
-            Filling::Slash(_) => None,
+            Filling::Slash(_) | Filling::SpatialSlash(_) => None,
         }
     }
 
@@ -217,7 +270,7 @@ impl Builder<'_> {
     }
 
     fn carry(&mut self, vector: usize, index: &Index, space: Space) {
-        append(&mut self.carriers, &self.look.vector(vector, space).with_index(index.height, &index.name));
+        self.carriers.push(Tensor::Vector(self.look.vector(vector, space), index.clone()));
     }
 
     /// Dummies take the height of the free index before them, so that ε is not staggered.
@@ -248,10 +301,12 @@ impl Builder<'_> {
             (Some(own), SlotKind::Vector(number)) => self.carry(number, &self.look.twin(&own), shown),
             (Some(own), _) => {
                 let index = self.refer_to(partner, Height::Lower, Space::Whole);
-                append(&mut self.carriers, &self.look.metric(index, self.look.twin(&own), shown));
+                self.carriers.push(Tensor::Metric(self.look.metric(index, self.look.twin(&own), shown)));
             }
             (None, SlotKind::Vector(number)) if is_lone_gamma => {
-                self.fillings.push((open, Filling::Slash(number)))
+                let is_spatial = self.look.in_four_dimensions && space == Space::Extra;
+                self.fillings
+                    .push((open, if is_spatial { Filling::SpatialSlash } else { Filling::Slash }(number)))
             }
             (None, _) => {
                 let index = self.refer_to(partner, height, shown);
@@ -260,33 +315,29 @@ impl Builder<'_> {
         }
     }
 
-    fn matrix(&self, line: usize, basis: Basis, is_alone: bool) -> String {
-        let spelling = self.look.spelling;
-        let mut latex = if matches!(basis, Basis::Axial | Basis::Pseudo) {
-            spelling.gamma5().to_owned()
-        } else {
-            String::new()
-        };
+    fn matrix(&self, line: usize, basis: Basis, is_alone: bool) -> Matrix {
+        let (look, has_gamma5) = (self.look, matches!(basis, Basis::Axial | Basis::Pseudo));
+        let mut body = String::new();
         let wedge = self.owners.iter().find(|owner| owner.kind == Some(HeadKind::Wedge(line)));
         for owner in [&self.owners[line]].into_iter().chain(wedge).filter(|owner| !owner.slots.is_empty()) {
-            if let Some(&Filling::Slash(number)) = self.filling(owner.slots[0]) {
-                let vector = self.look.vector(number, owner.space);
-                let mut dotted = r"\gamma\cdot".to_owned();
-                append(&mut dotted, &vector.latex());
-                latex += &match &spelling.slash {
-                    Some(token) => vector.slashed(token),
-                    None if is_alone && latex.is_empty() && basis.chirality().is_none() => dotted,
-                    None => format!("({dotted})"),
-                };
-            } else {
-                let letter =
-                    if owner.kind.is_none() && owner.slots.len() == 2 { r"\sigma" } else { r"\gamma" };
-                latex += &tensor(&self.look.accented(letter, owner.space), &self.indices(owner));
-            }
+            let is_alone = is_alone && !has_gamma5 && body.is_empty() && basis.chirality().is_none();
+            body += &match self.filling(owner.slots[0]) {
+                Some(&Filling::Slash(number)) => look.slash(&look.vector(number, owner.space), is_alone),
+                Some(&Filling::SpatialSlash(number)) => {
+                    dotted(r"\vec{\gamma}", &look.vector(number, Space::Extra), true)
+                }
+                _ => {
+                    let is_sigma = owner.kind.is_none() && owner.slots.len() == 2;
+                    let letter = if is_sigma { r"\sigma" } else { r"\gamma" };
+                    tensor(&look.accented(letter, owner.space), &self.indices(owner))
+                }
+            };
         }
-        if let Some(chirality) = basis.chirality() {
-            append(&mut latex, if chirality == Chirality::Left { "P_L" } else { "P_R" });
+        let projector = |chirality| if chirality == Chirality::Left { "P_L" } else { "P_R" };
+        Matrix {
+            gamma5: if has_gamma5 { look.spelling.gamma5().into() } else { String::new() },
+            body,
+            projector: basis.chirality().map_or("", projector),
         }
-        latex
     }
 }

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::coefficient::Coefficient;
 use super::lines::PartText;
 use super::names::bracketed_power;
-use super::rows::dummy;
+use super::stand_ins::{FIRST_SCALAR_DUMMY, dummy};
 use super::tensors::{Index, tensors};
 use super::{Appearance, Style, Width, width};
 use crate::algebra::{
@@ -15,9 +15,6 @@ use crate::algebra::{
     SlotKind, Term,
 };
 use crate::syntax::{Height, append};
-
-/// Dummies from here on belong to one scalar each, such as η^{1ω}p_ω.
-const FIRST_SCALAR_DUMMY: usize = 1024;
 
 #[derive(Clone, Debug, Default)]
 pub struct Piece {
@@ -106,9 +103,10 @@ impl<'a> TermWriter<'a> {
         let is_alone = monomial.factors.len() == 1 + usize::from(monomial.has_heads());
         let key = (monomial.epsilon, monomial.matrices, links, is_alone);
         let pieces = self.tensors.entry(key).or_insert_with(|| {
-            let found = tensors(self.look, self.part.as_ref().map(|(_, text)| text), monomial, is_alone);
+            let part = self.part.as_ref().map(|(_, text)| text);
+            let found = tensors(self.look, part.map_or(1, PartText::lines), monomial, is_alone);
             self.dummies.extend((0..found.dummies).map(dummy));
-            Rc::new([found.coefficient, found.matrices].map(Piece::new))
+            Rc::new(found.latex(part).map(Piece::new))
         });
         Rc::clone(pieces)
     }
@@ -197,6 +195,12 @@ impl<'a> TermWriter<'a> {
             },
         );
         format!(r"\frac{{{above}}}{{{below}}}")
+    }
+
+    /// One factor beside others, and on its own.
+    pub fn forms(&mut self, factor: Factor) -> [String; 2] {
+        let number = self.factor(factor) as usize;
+        self.factors[number].forms.each_ref().map(|piece| piece.latex.clone())
     }
 
     /// A product of denominators, as it stands under a fraction bar.

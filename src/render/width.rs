@@ -45,8 +45,11 @@ impl Ruler<'_> {
             b'm' | b'M' | b'W' => 92,
             b'A'..=b'Z' => 78,
             b'a'..=b'z' | b'0'..=b'9' | b'/' | b'*' => 53,
-            // The first byte of a dummy index, which becomes a letter with a subscript.
+            // A dummy index becomes a letter, in the first half of its range with a subscript.
+            0xee if self.latex.get(self.at).is_some_and(|&next| next >= 0xa0) => 62,
             0xee => 112,
+            // A mark for a break.
+            0xf3 => 0,
             0xc0.. => 60,
             _ => 0,
         }

@@ -1,5 +1,6 @@
 //! Products and traces of Dirac matrices.
 
+pub mod chain;
 pub mod chiral;
 pub mod clifford;
 pub mod components;

@@ -42,8 +42,13 @@ pub struct Factored {
 
 /// Factorises over the rationals, as far as `steps` reach. What is no multiple of a real
 /// polynomial stays one factor, so x² + y² is irreducible.
-pub fn factor(poly: &Poly, steps: usize) -> Factored {
-    let steps = Steps::new(steps);
+pub fn factor(poly: &Poly, mut steps: usize) -> Factored {
+    factor_spending(poly, &mut steps)
+}
+
+/// Like [`factor`], and leaves in `left` the steps that it did not need.
+pub fn factor_spending(poly: &Poly, left: &mut usize) -> Factored {
+    let steps = Steps::new(*left);
     let attempt = || {
         let variables = Variables::of(&[poly], &steps)?;
         let (lowest, sparse) = variables.split(poly);
@@ -68,7 +73,9 @@ pub fn factor(poly: &Poly, steps: usize) -> Factored {
             factors: factors.collect::<Option<_>>()?,
         })
     };
-    attempt().unwrap_or_else(|| {
+    let found = attempt();
+    *left = steps.left();
+    found.unwrap_or_else(|| {
         let (number, factors) =
             if poly.is_zero() { (Number::ZERO, Vec::new()) } else { (Number::ONE, vec![(poly.clone(), 1)]) };
         Factored { number, monomial: Monomial::default(), factors }

@@ -21,6 +21,10 @@ impl Steps {
         Self(Cell::new(steps))
     }
 
+    pub fn left(&self) -> usize {
+        self.0.get()
+    }
+
     pub fn spend(&self, steps: usize) -> Bounded<()> {
         let left = self.0.get().checked_sub(steps);
         self.0.set(left.unwrap_or(0));

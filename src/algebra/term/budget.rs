@@ -42,6 +42,11 @@ impl Budget {
         Self { terms: max_terms.max(Self::FEWEST_INTERMEDIATE_TERMS), work, work_left: Cell::new(work) }
     }
 
+    /// For work that may be given up.
+    pub fn of_work(work: u64) -> Self {
+        Self { terms: Self::FEWEST_INTERMEDIATE_TERMS, work, work_left: Cell::new(work) }
+    }
+
     pub fn spent(&self) -> u64 {
         self.work - self.work_left.get()
     }

@@ -164,8 +164,8 @@ impl<'a> Splicer<'a> {
 
     /// Names for a result's dummies from the pool of its letter, which is made on first need.
     fn dummies(&self, pools: &mut Vec<Dummies>, formula: Option<&Formula>, number: usize) -> Vec<String> {
-        let (count, calls) = (self.answers[number].result.dummies.len(), &self.document.calls);
-        if count == 0 {
+        let (stand_ins, calls) = (&self.answers[number].result.dummies, &self.document.calls);
+        if stand_ins.is_empty() {
             return Vec::new();
         }
         let letter = &calls[number].request.options.dummy;
@@ -194,7 +194,7 @@ impl<'a> Splicer<'a> {
             pools.push(pool);
             pools.len() - 1
         });
-        pools[at].take(count)
+        pools[at].name(stand_ins)
     }
 
     /// Inline math if the result is one row, and otherwise a display of its own.

@@ -15,12 +15,12 @@ impl Splicer<'_> {
         let mut rows = result.rows(line_terms, room);
         let last = rows.len() - 1;
         if line_terms == LineTerms::Auto
-            && rows[last].len() > 1
             && after < room[1] / 2
             && result.width(rows[last].clone()) + after > room[last.min(1)]
+            && let Some(at) = result.last_break(rows[last].clone())
         {
-            rows[last].end -= 1;
-            rows.push(rows[last].end..rows[last].end + 1);
+            rows.push(at..rows[last].end);
+            rows[last].end = at;
         }
         rows
     }

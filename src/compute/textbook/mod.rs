@@ -1,0 +1,201 @@
+//! The equal forms that `style=textbook` chooses from: the basis, the chiral basis, three-vectors
+//! and chains. Each is regrouped and measured by [`crate::render::textbook`].
+
+mod chains;
+mod spatial;
+
+use super::evaluate::Evaluator;
+use super::failure::Evaluated;
+use super::present::{ChiralFields, present};
+use super::reduced::Reduced;
+use crate::algebra::chain::{Chain, Chained, Reach};
+use crate::algebra::{AtomKind, Basis, Budget, Clifford, IRREDUNDANT_TERMS, Monomial, SlotKind, Value};
+use crate::expr::Expr;
+use crate::options::Options;
+use crate::render::textbook::Printed;
+use crate::render::{Alphabet, Names};
+
+/// A longer result is printed compactly.
+const MOST_TERMS: usize = 1_000;
+
+/// The work that all further forms of one result may take.
+pub const WORK: u64 = 150_000;
+
+/// A longer value before tidying would use up that work.
+pub const MOST_UNTIDY_TERMS: usize = 20_000;
+
+/// What a result was computed from.
+pub struct Origin<'a> {
+    pub typed: &'a Expr,
+    /// With conjugates and spin sums written out; `None` if its chains are not those of the result.
+    pub expr: Option<&'a Expr>,
+    /// Before it was tidied, if it was short enough to keep.
+    pub value: Option<Value>,
+}
+
+/// `None` if the result is too long to search. The evaluator goes on with `budget`, and a form
+/// that exhausts it is left out.
+pub fn shortest<'a>(
+    mut evaluator: Evaluator<'a>,
+    budget: &'a Budget,
+    origin: &Origin,
+    reduced: &Reduced,
+    options: &Options,
+) -> Option<Printed> {
+    if !(1..=MOST_TERMS).contains(&reduced.term_count()) {
+        return None;
+    }
+    evaluator.scope.budget = budget;
+    (evaluator.kinematics, evaluator.scope.names) = (reduced.kinematics.clone(), reduced.names.clone());
+    let alphabet =
+        if options.has_own_dummy { Alphabet::Numbered } else { alphabet(origin.typed, &reduced.names) };
+    let mut forms = Forms { evaluator, origin, reduced, options, alphabet };
+    let mut best = reduced.clone().regrouped(Vec::new(), alphabet, options).ok()?;
+    for other in [forms.with_projectors(), forms.with_three_vectors()] {
+        if let Some(other) =
+            other.ok().flatten().and_then(|other| other.regrouped(Vec::new(), alphabet, options).ok())
+        {
+            best = best.or_shorter(other);
+        }
+    }
+    if let Ok(Some(chains)) = forms.with_chains(&best) {
+        best = chains;
+    }
+    Some(best.or_shorter(reduced.clone().compact(alphabet, options).ok()?))
+}
+
+/// Latin if all the author's Lorentz indices are.
+fn alphabet(typed: &Expr, names: &Names) -> Alphabet {
+    let mut is_latin = Vec::new();
+    typed.walk(&mut |expr| {
+        for slot in expr.slots().iter().filter(|slot| !slot.is_spatial()) {
+            if let SlotKind::Index(number) = slot.kind() {
+                let name = names.indices.get(number).map(|(name, _)| name);
+                is_latin.extend(name.map(|name| name.starts_with(|first: char| first.is_ascii_alphabetic())));
+            }
+        }
+    });
+    if !is_latin.is_empty() && !is_latin.contains(&false) { Alphabet::Latin } else { Alphabet::Greek }
+}
+
+struct Forms<'a, 'b> {
+    evaluator: Evaluator<'a>,
+    origin: &'b Origin<'b>,
+    reduced: &'b Reduced,
+    options: &'b Options,
+    alphabet: Alphabet,
+}
+
+impl Forms<'_, '_> {
+    fn with_value(&self, value: Value) -> Reduced {
+        let (kinematics, names) = (self.evaluator.kinematics.clone(), self.evaluator.scope.names.clone());
+        Reduced { value, kinematics, names, ..self.reduced.clone() }
+    }
+
+    fn has_matrices(&self) -> bool {
+        self.reduced.value.has_fields() || self.reduced.value.monomials().any(Monomial::has_matrix)
+    }
+
+    /// The chiral basis, if the author wrote a projector.
+    fn with_projectors(&mut self) -> Evaluated<Option<Reduced>> {
+        let has_projector = self.origin.typed.any(&|expr| matches!(expr, Expr::Projector(_)));
+        let is_wanted = has_projector && !self.options.chiral && self.has_matrices();
+        let Some(value) = self.origin.value.as_ref().filter(|_| is_wanted) else { return Ok(None) };
+        let chiral = ChiralFields::of(&self.evaluator, &[self.origin.typed]);
+        let lines = |key: &_, poly: &_| chiral.lines(true, key, poly);
+        let value = self.evaluator.tidy(value.clone(), &lines, IRREDUNDANT_TERMS)?;
+        let value = present(&mut self.evaluator, value, &chiral)?;
+        Ok(Some(self.with_value(value)))
+    }
+
+    fn with_three_vectors(&mut self) -> Evaluated<Option<Reduced>> {
+        let is_spatial = |expr: &Expr| expr.slots().iter().any(|slot| slot.is_spatial());
+        if self.reduced.clifford != Clifford::Four || !self.origin.typed.any(&is_spatial) {
+            return Ok(None);
+        }
+        let Reduced { value, kinematics, conventions, .. } = self.reduced;
+        let below =
+            value.monomials().flat_map(Monomial::denominators).filter_map(|own| match own.atom.kind() {
+                AtomKind::Denominator(number) => Some(kinematics.denominator(number)),
+                _ => None,
+            });
+        let vectors = spatial::with_energies(value.parts.iter().map(|(_, poly)| poly).chain(below));
+        let parted =
+            |poly: &_| spatial::parted(poly, &vectors, conventions.signature, self.evaluator.scope.budget);
+        let mut other = self.reduced.clone();
+        other.value = other.value.try_map(|_, poly| parted(&poly))?;
+        for denominator in other.kinematics.denominators_mut() {
+            *denominator = parted(denominator)?;
+        }
+        Ok(Some(other).filter(|other| !vectors.is_empty() && other.term_count() <= MOST_TERMS))
+    }
+
+    /// The shortest sum of chains that beats `best` and is proved equal to the value.
+    fn with_chains(&mut self, best: &Printed) -> Evaluated<Option<Printed>> {
+        let Some((expr, value)) =
+            self.origin.expr.zip(self.origin.value.as_ref()).filter(|_| self.has_matrices())
+        else {
+            return Ok(None);
+        };
+        let (mut sum, mut found) = (self.evaluator.chained(expr)?, Vec::<(Printed, Vec<Chained>)>::new());
+        if self.options.chiral && sum.iter().flat_map(|part| &part.chains).any(|own| own.tail != Basis::One) {
+            sum = in_projectors(sum);
+        }
+        for reach in [Reach::Pairs, Reach::Repeats, Reach::Orders] {
+            let Ok(shorter) = self.evaluator.shortened(sum.clone(), reach) else { break };
+            let is_same = |(a, b): (&Chained, &Chained)| a.chains == b.chains && a.poly.terms == b.poly.terms;
+            let is_new =
+                reach == Reach::Pairs || shorter.len() != sum.len() || !shorter.iter().zip(&sum).all(is_same);
+            sum = shorter;
+            let terms: usize = sum.iter().map(|part| part.poly.terms.len()).sum();
+            if is_new && terms <= (4 * self.reduced.term_count() + 16).min(MOST_TERMS) {
+                found.extend(self.printed(&sum).ok().map(|printed| (printed, sum.clone())));
+            }
+        }
+        found.retain(|(printed, _)| printed.signs < best.signs);
+        found.sort_by_key(|(printed, _)| printed.signs);
+        for (printed, sum) in found {
+            if self.evaluator.chains_equal(&sum, value)? {
+                return Ok(Some(printed));
+            }
+        }
+        Ok(None)
+    }
+
+    fn printed(&mut self, sum: &[Chained]) -> Evaluated<Printed> {
+        let (chiral, mut presented) = (ChiralFields::of(&self.evaluator, &[self.origin.typed]), Vec::new());
+        for Chained { key, chains, poly } in sum {
+            let value = present(&mut self.evaluator, Value::part(key.clone(), poly.clone()), &chiral)?;
+            presented.extend(value.parts.into_iter().map(|(key, poly)| Chained {
+                key,
+                chains: chains.clone(),
+                poly,
+            }));
+        }
+        Ok(self.with_value(Value::default()).regrouped(presented, self.alphabet, self.options)?)
+    }
+}
+
+/// With 1 = P_L + P_R and γ₅ = P_R − P_L on every line that has a tail in some term.
+fn in_projectors(mut sum: Vec<Chained>) -> Vec<Chained> {
+    for line in 0..sum.iter().map(|part| part.chains.len()).max().unwrap_or(0) {
+        let tail = |part: &Chained| part.chains.get(line).map(|chain: &Chain| chain.tail);
+        if sum.iter().filter_map(tail).all(|tail| tail == Basis::One) {
+            continue;
+        }
+        let mut longer = Vec::new();
+        for mut part in sum {
+            if let Some(own @ (Basis::One | Basis::Pseudo)) = tail(&part) {
+                let mut left = part.clone();
+                (left.chains[line].tail, part.chains[line].tail) = (Basis::OneLeft, Basis::OneRight);
+                longer.push(Chained {
+                    poly: if own == Basis::One { left.poly } else { left.poly.negated() },
+                    ..left
+                });
+            }
+            longer.push(part);
+        }
+        sum = longer;
+    }
+    sum
+}

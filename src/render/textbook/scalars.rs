@@ -1,0 +1,71 @@
+//! Coefficients as products of irreducible sums over a common denominator.
+
+use super::pieces::Pieces;
+use super::product::{Id, Product, collected};
+use crate::algebra::{Atom, AtomKind, Factor, Monomial, Poly, Term, scalar};
+
+/// A longer numerator is left in its fractions.
+const MOST_TERMS: usize = 600;
+
+/// Every sum above the fraction bar multiplied out; `None` if that is too long.
+pub fn expanded(pieces: &Pieces, term: &Product) -> Option<Vec<Product>> {
+    let is_sum = |&(id, power): &(Id, i32)| power > 0 && pieces.is_scalar_sum(id);
+    let mut sum = vec![Product {
+        factors: term.factors.iter().copied().filter(|own| !is_sum(own)).collect(),
+        ..term.clone()
+    }];
+    for (id, power) in term.factors.iter().copied().filter(is_sum) {
+        let inner =
+            pieces.terms(id)?.iter().map(|own| expanded(pieces, own)).collect::<Option<Vec<_>>>()?.concat();
+        for _ in 0..power {
+            (sum.len() * inner.len() <= MOST_TERMS).then_some(())?;
+            sum = collected(sum.iter().flat_map(|left| inner.iter().map(|right| left.clone().times(right))));
+        }
+    }
+    Some(sum)
+}
+
+/// The numerator and the least common denominator. `steps` pay for the terms.
+pub fn over_one_bar(
+    pieces: &Pieces,
+    terms: &[Product],
+    steps: &mut usize,
+) -> Option<(Vec<Product>, Product)> {
+    let mut below = Product::one();
+    for &(id, power) in terms.iter().flat_map(|term| &term.factors) {
+        below.include(id, (-power - below.power_of(id)).max(0));
+    }
+    let mut above = Vec::new();
+    for term in terms {
+        let own = expanded(pieces, &term.clone().times(&below));
+        *steps = steps.checked_sub(own.as_ref().map_or(MOST_TERMS, Vec::len))?;
+        above.extend(own?);
+    }
+    Some((collected(above), below)).filter(|(above, _)| above.len() <= MOST_TERMS)
+}
+
+/// A product without sums, and the sums beside it with their powers.
+pub fn factorised(terms: &[Product], steps: &mut usize) -> Option<(Product, Vec<(Vec<Product>, i32)>)> {
+    let factor = |&(id, power): &(Id, i32)| {
+        Some(Factor { atom: Atom::derived_symbol(id as usize), power: power.try_into().ok()? })
+    };
+    let term = |own: &Product| {
+        let factors = own.factors.iter().map(factor).collect::<Option<Vec<_>>>()?;
+        Some(Term { coefficient: own.number.clone(), monomial: Monomial::of(factors) })
+    };
+    let found = scalar::factor_spending(&terms.iter().map(term).collect::<Option<Poly>>()?, steps);
+    let product = |Term { coefficient, monomial }| {
+        let mut product = Product::number(coefficient);
+        for Factor { atom, power } in monomial.factors {
+            if let AtomKind::Symbol(id) = atom.kind() {
+                product.include(id as Id, power.into());
+            }
+        }
+        product
+    };
+    let sums = found
+        .factors
+        .into_iter()
+        .map(|(sum, power)| (sum.terms.into_iter().map(product).collect(), power as i32));
+    Some((product(Term { coefficient: found.number, monomial: found.monomial }), sums.collect()))
+}

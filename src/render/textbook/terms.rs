@@ -1,0 +1,198 @@
+//! Takes the terms of a value apart into pieces.
+
+use std::rc::Rc;
+
+use super::pieces::{Class, Rank, Shape};
+use super::product::{Id, Product, Word};
+use super::search::Search;
+use crate::algebra::chain::{Chain, Chained};
+use crate::algebra::{Atom, AtomKind, Basis, Chirality, Kinematics, Monomial, Number, Slot, SlotKind, Term};
+use crate::render::Appearance;
+use crate::render::lines::PartText;
+use crate::render::tensors::{Index, Tensor, Tensors, tensor, tensors};
+use crate::render::term::TermWriter;
+
+/// Which side of the other matrices γ₅ stands on, where it anticommutes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Gamma5 {
+    First,
+    Last,
+}
+
+pub struct Splitter<'a, 'b> {
+    pub look: &'a Appearance<'a>,
+    pub kinematics: &'a Kinematics,
+    pub gamma5: Gamma5,
+    pub writer: &'b mut TermWriter<'a>,
+    pub search: &'b mut Search,
+    pub scalars: foldhash::HashMap<Atom, Product>,
+}
+
+impl Splitter<'_, '_> {
+    pub fn products(&mut self, parts: &[Chained]) -> Vec<Product> {
+        // Scalars are numbered in the author's order, which every product then keeps.
+        let factors = parts.iter().flat_map(|part| part.poly.monomials()).flat_map(|own| &own.factors);
+        let mut atoms: Vec<Atom> =
+            factors.map(|factor| factor.atom).filter(|atom| atom.is_scalar()).collect();
+        for at in 0..atoms.len() {
+            if let AtomKind::Denominator(number) = atoms[at].kind()
+                && !atoms[..at].contains(&atoms[at])
+            {
+                let inner = self.kinematics.denominator(number).monomials().flat_map(|own| &own.factors);
+                atoms.extend(inner.map(|factor| factor.atom));
+            }
+        }
+        atoms.sort_unstable();
+        for atom in atoms {
+            self.scalar(atom);
+        }
+        let mut products = Vec::new();
+        for Chained { key, chains, poly } in parts {
+            let text = PartText::new(self.look, key);
+            products.extend(poly.terms.iter().map(|term| self.product(&text, chains, term)));
+        }
+        products
+    }
+
+    /// An atom, or the factors of a denominator.
+    fn scalar(&mut self, atom: Atom) -> &Product {
+        if !self.scalars.contains_key(&atom) {
+            let product = if let AtomKind::Denominator(number) = atom.kind() {
+                let terms =
+                    self.kinematics.denominator(number).terms.iter().map(|term| self.scalars_of(term));
+                let terms = terms.collect();
+                self.search.bracketed(terms)
+            } else {
+                let rank = match atom.kind() {
+                    _ if atom == Atom::SIGN => Rank::of(Rank::MASSES, 64),
+                    AtomKind::Symbol(number)
+                        if ["m", "M"].contains(&&*self.look.names.symbols[number].head) =>
+                    {
+                        Rank::of(Rank::MASSES, 1)
+                    }
+                    AtomKind::Symbol(_) => Rank::of(Rank::SYMBOLS, -1),
+                    _ => Rank::of(Rank::PRODUCTS, -1),
+                };
+                let [_, latex] = self.writer.forms(atom.into());
+                let id = self.search.pieces.leaf(Shape::Scalar(atom), Class::Scalar, rank, &latex);
+                Product { factors: [(id, 1)].into_iter().collect(), ..Product::one() }
+            };
+            self.scalars.insert(atom, product);
+        }
+        &self.scalars[&atom]
+    }
+
+    fn scalars_of(&mut self, term: &Term) -> Product {
+        let mut product = Product::number(term.coefficient.clone());
+        for factor in term.monomial.factors.iter().filter(|factor| factor.atom.is_scalar()) {
+            let base = self.scalar(factor.atom);
+            let base = if factor.power < 0 { base.inverse() } else { base.clone() };
+            product = (0..factor.power.unsigned_abs()).fold(product, |product, _| product.times(&base));
+        }
+        product
+    }
+
+    fn text(&mut self, latex: &str, class: Class, rank: Rank) -> Option<Id> {
+        (!latex.is_empty()).then(|| self.search.pieces.leaf(Shape::Text(latex.into()), class, rank, latex))
+    }
+
+    fn product(&mut self, text: &PartText, chains: &[Chain], term: &Term) -> Product {
+        let (look, monomial, mut product) = (self.look, &term.monomial, self.scalars_of(term));
+        let Tensors { mut coefficient, matrices, .. } = tensors(look, text.lines(), monomial, false);
+        for factor in monomial.factors.iter().filter(|factor| !factor.atom.is_scalar()) {
+            let Some([a, b]) = factor.atom.slots().filter(|[_, last]| !last.is_open()) else { continue };
+            coefficient.push(match (look.index(a), b.kind()) {
+                (Some(index), SlotKind::Vector(number)) => {
+                    Tensor::Vector(look.vector(number, factor.atom.space()), index)
+                }
+                _ => Tensor::Metric(self.writer.forms(*factor)[0].clone()),
+            });
+        }
+        for own in coefficient {
+            let latex = own.latex();
+            let id = match own {
+                Tensor::Epsilon(_) => self.text(&latex, Class::Epsilon, Rank::of(Rank::EPSILON, 1)),
+                Tensor::Metric(_) => self.text(&latex, Class::Tensor, Rank::of(Rank::METRICS, 1)),
+                Tensor::Declared(_) => self.text(&latex, Class::Tensor, Rank::default()),
+                Tensor::Vector(label, Index { name, height }) => {
+                    let shape = Shape::Vector(label, height, name);
+                    Some(self.search.pieces.leaf(shape, Class::Tensor, Rank::default(), &latex))
+                }
+            };
+            id.into_iter().for_each(|id| product.include(id, 1));
+        }
+        self.text(text.colour_factor(), Class::Colour, Rank::default())
+            .into_iter()
+            .for_each(|id| product.include(id, 1));
+        let mut seen: Vec<Slot> = monomial.slots().collect();
+        let has_free_matrix = monomial.has_matrix() || chains.first().is_some_and(|own| *own != Chain::ONE);
+        let is_alone = text.lines() == 2 && !has_free_matrix && text.colour_on(0).is_empty();
+        for line in text.order() {
+            let mut word: Word =
+                self.text(text.colour_on(line), Class::Matrix, Rank::default()).into_iter().collect();
+            match chains.get(line) {
+                Some(chain) => self.chain(chain, &mut seen, &mut word),
+                None => {
+                    let sign = self.basis(monomial, line, &matrices[line].body, &mut word);
+                    product.number = &product.number * &Number::integer(sign);
+                }
+            }
+            match text.ends(line) {
+                Some(ends) => {
+                    product.word.push(self.search.pieces.line(&Rc::new(ends.clone()), word, is_alone))
+                }
+                None => product.word.extend(word),
+            }
+        }
+        product
+    }
+
+    fn tail(&mut self, basis: Basis) -> Option<Id> {
+        let (latex, rank) = match basis.chirality() {
+            Some(Chirality::Left) => ("P_L", 2),
+            Some(Chirality::Right) => ("P_R", 3),
+            None if matches!(basis, Basis::Axial | Basis::Pseudo) => (self.look.spelling.gamma5(), 1),
+            None => return None,
+        };
+        self.text(latex, Class::Matrix, Rank::of(Rank::TAIL, rank))
+    }
+
+    /// Returns the sign of moving γ₅.
+    fn basis(&mut self, monomial: &Monomial, line: usize, body: &str, word: &mut Word) -> i32 {
+        let basis = monomial.matrices.on(line);
+        let count = basis.rank() + monomial.wedge(line).len();
+        let rank = if count > 1 { Rank::of(Rank::SIGMA, count as i32) } else { Rank::of(Rank::GAMMAS, -1) };
+        let mut letters = [self.text(body, Class::Matrix, rank), self.tail(basis)];
+        let has_gamma5 = matches!(basis, Basis::Axial | Basis::Pseudo);
+        if has_gamma5 && self.gamma5 == Gamma5::First {
+            letters.reverse();
+        }
+        word.extend(letters.into_iter().flatten());
+        if has_gamma5 && self.gamma5 == Gamma5::Last && count % 2 == 1 { -1 } else { 1 }
+    }
+
+    /// `seen` are the slots that stand to the left. A dummy among them has its twin here.
+    fn chain(&mut self, chain: &Chain, seen: &mut Vec<Slot>, word: &mut Word) {
+        let look = self.look;
+        let mut index = |slot: Slot| {
+            let is_twin = slot.contracts() && seen.contains(&slot);
+            seen.push(slot);
+            look.index(slot).map(|index| if is_twin { look.twin(&index) } else { index })
+        };
+        let mut letters = chain.letters.iter();
+        while let Some(letter) = letters.next() {
+            let second = letter.opens_sigma.then(|| letters.next()).flatten();
+            let indices: Vec<Index> =
+                [letter].into_iter().chain(second).filter_map(|own| index(own.slot)).collect();
+            let (latex, rank) = match letter.slot.kind() {
+                _ if second.is_some() => (tensor(r"\sigma", &indices), Rank::of(Rank::SIGMA, 2)),
+                SlotKind::Vector(number) => {
+                    (look.slash(&look.names.vectors[number], false), Rank::of(Rank::GAMMAS, -1))
+                }
+                _ => (tensor(r"\gamma", &indices), Rank::of(Rank::GAMMAS, -1)),
+            };
+            word.extend(self.text(&latex, Class::Matrix, rank));
+        }
+        word.extend(self.tail(chain.tail));
+    }
+}
