@@ -43,7 +43,7 @@ fn has_verdict(run: &Run, outcome: &str) -> Option<bool> {
 
 fn with_plain_slashes(result: &str) -> String {
     let result = result.replace(r"\not\!", r"\slashed ").replace(r"\fsl", r"\slashed");
-    let struck = Regex::new(r"(?-u)(\w)(?:\\!)+/|/(?:\\!)+(\w)").unwrap();
+    let struck = Regex::new(r"(?-u)([a-z])(?:\\!)+/|/(?:\\!)+\{?([a-z])\}?").unwrap();
     String::from_utf8(struck.replace_all(result.as_bytes(), br"\slashed $1$2").into_owned()).unwrap()
 }
 
@@ -59,7 +59,8 @@ fn run_case(project: &Project, preamble: &str, line: &str) {
     }
     let result = with_plain_slashes(run.stdout[preamble.len()..].trim_matches('$'));
     let (head, source) = call.strip_suffix('>').and_then(|call| call.split_once('<')).unwrap();
-    let oracle = Oracle::for_options(head.split_once('[').map_or("", |(_, rest)| &rest[..rest.len() - 1]));
+    let oracle = Oracle::for_options(head.split_once('[').map_or("", |(_, rest)| &rest[..rest.len() - 1]))
+        .after_reading(source);
     oracle.assert_equal(outcome.unwrap_or(source), &result);
     let is_short = outcome.is_none_or(|expected| oracle.term_count(&result) <= oracle.term_count(expected));
     assert!(is_short, "{line} gives the longer {result}");
@@ -103,4 +104,24 @@ fn expressions_as_physicists_type_them() {
 #[test]
 fn bilinears_and_fierz_identities() {
     assert_eq!(run(include_str!("../cases/fierz.txt")), 16);
+}
+
+#[test]
+fn readings_warnings_and_verdicts() {
+    assert_eq!(run(include_str!("../cases/reading.txt")), 76);
+}
+
+#[test]
+fn dimensions_schemes_and_signatures() {
+    assert_eq!(run(include_str!("../cases/dimensions.txt")), 36);
+}
+
+#[test]
+fn tensors_and_colour() {
+    assert_eq!(run(include_str!("../cases/tensors.txt")), 28);
+}
+
+#[test]
+fn conjugates_spinors_and_amplitudes() {
+    assert_eq!(run(include_str!("../cases/spinors.txt")), 39);
 }

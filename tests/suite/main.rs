@@ -1,5 +1,7 @@
 //! All integration tests, in one program so that they link once.
 
+mod form;
+mod judge;
 mod oracle;
 mod support;
 
@@ -8,7 +10,9 @@ mod cache;
 mod calculator;
 mod cases;
 mod coauthors;
+mod colour;
 mod command_line;
+mod dimensions;
 mod docs;
 mod examples;
 mod fierz;
@@ -22,6 +26,9 @@ mod messages;
 mod physics;
 mod placement;
 mod reading;
+mod replacements;
 mod robustness;
 mod safety;
+mod spinors;
+mod tensors;
 mod watch;

@@ -209,9 +209,11 @@ impl Leaves<'_> {
                 }
                 Tensor::new([open, Axis::pair(Space::Dirac, size)].concat(), entries)
             }
-            Head::Picker { is_row } => {
-                let role = if *is_row { Role::Column(Space::Dirac) } else { Role::Row(Space::Dirac) };
-                with_axes(vec![Axis::plain(role, size)], &|value| vec![(place([value]), Complex64::ONE)])
+            Head::Picker { space, is_row } => {
+                let role = if *is_row { Role::Column(*space) } else { Role::Row(*space) };
+                with_axes(vec![Axis::plain(role, slots[0].weights.len())], &|value| {
+                    vec![(place([value]), Complex64::ONE)]
+                })
             }
             Head::Generator | Head::StructureF | Head::StructureD => {
                 let generators = Generators::new(self.colours);

@@ -1,6 +1,7 @@
 //! What the oracle takes each letter for.
 
 use super::setup::{Setup, plain};
+use super::tensor::Space;
 use super::tree::{ARROW, BARE, Head, Index, Node, Operation, Part, Particle, Range, Symbol, Wave};
 
 /// One item of a subscript or a superscript, or a prime.
@@ -86,8 +87,10 @@ impl Meaning {
     pub fn of_bracket(node: Node, mut scripts: Vec<Script>, setup: &Setup) -> Self {
         let mut operations = conjugations(&mut scripts);
         operations.extend(power(&mut scripts));
+        let space = if setup.colour.is_some() { Space::Colour } else { Space::Dirac };
+        let range = if setup.colour.is_some() { Range::Fundamental } else { Range::Spinor };
         let picker =
-            |item: &Script, is_row| Node::symbol(Head::Picker { is_row }, vec![item.index(Range::Spinor)]);
+            |item: &Script, is_row| Node::symbol(Head::Picker { space, is_row }, vec![item.index(range)]);
         let node = match &scripts[..] {
             [] => node,
             [item] => {

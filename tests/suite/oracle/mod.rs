@@ -26,7 +26,7 @@ use num_complex::Complex64;
 use point::Point;
 use setup::Setup;
 use tensor::Tensor;
-use tree::{Head, Node};
+use tree::{Head, Node, Operation};
 use world::World;
 
 #[derive(Clone, Debug)]
@@ -66,8 +66,16 @@ impl Oracle {
         Self { occurrences, ..self }
     }
 
-    pub fn in_dimensions(self, dimensions: &[usize]) -> Self {
-        Self { dimensions: dimensions.to_vec(), ..self }
+    /// Takes the letters that this input slashes for vectors, as its result may not show it.
+    pub fn after_reading(mut self, input: &str) -> Self {
+        self.setup.vectors.extend(reader::slashed_letters(input));
+        self
+    }
+
+    /// The free Lorentz indices that are lower ones.
+    pub fn lower_indices(&self, latex: &str) -> Vec<String> {
+        let free = self.read([latex])[0].free_indices();
+        free.iter().filter(|index| !index.upper).map(|index| index.name.to_string()).collect()
     }
 
     fn read<const N: usize>(&self, texts: [&str; N]) -> [Node; N] {
@@ -147,8 +155,10 @@ impl Oracle {
             difference < self.tolerance * scale
         };
         // Spins that are not summed are in other states at other seeds.
-        let is_labelled =
-            |symbol: &&tree::Symbol| matches!(&symbol.head, Head::Wave(wave) if wave.spin.len() < 3);
+        let is_labelled = |symbol: &&tree::Symbol| match &symbol.head {
+            Head::Wave(wave) => wave.spin.len() < 3,
+            head => matches!(head, Head::SpinDelta(_)),
+        };
         let seeds =
             if nodes.iter().flat_map(Node::symbols).any(|symbol| is_labelled(&symbol)) { 6 } else { 1 };
         (a == b || left == "0" || right == "0") && (0..seeds).all(|seed| self.everywhere(seed, &nodes, agree))
@@ -196,6 +206,10 @@ impl Oracle {
             match node {
                 Node::Sum(terms) => terms.iter().map(count).sum(),
                 Node::Product(factors) => factors.iter().map(count).product(),
+                // A power of a sum of two terms has one more for each further factor.
+                Node::Apply(Operation::Power(exponent @ 2..), base) => {
+                    (count(base) - 1) * *exponent as usize + 1
+                }
                 _ => 1,
             }
         }

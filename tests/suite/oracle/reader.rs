@@ -172,7 +172,10 @@ impl Reader<'_> {
             r"\Tr" => self.atom(false).under(Operation::Trace),
             r"\overline" => self.atom(false).under(Operation::Bar),
             r"\sqrt" => self.atom(true).under(Operation::Function(token)),
-            r"\sin" | r"\cos" => self.factor().under(Operation::Function(token)),
+            r"\sin" | r"\cos" => {
+                let power = if self.eat("^") { self.script().concat().parse().unwrap() } else { 1 };
+                self.factor().under(Operation::Function(token)).under(Operation::Power(power))
+            }
             r"\sum" => {
                 let labels =
                     self.scripts().iter().map(|item| plain(&item.text)).filter(|text| text != ",").collect();

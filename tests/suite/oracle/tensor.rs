@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use num_complex::Complex64;
 use smol_str::SmolStr;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Space {
     Dirac,
     Colour,

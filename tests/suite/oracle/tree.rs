@@ -51,8 +51,9 @@ pub enum Head {
     StructureF,
     StructureD,
     Field(String),
-    /// The row or the column that picks an element of a Dirac matrix.
+    /// The row or the column that picks an element of a matrix.
     Picker {
+        space: Space,
         is_row: bool,
     },
     Wave(Wave),
