@@ -5,9 +5,13 @@ use crate::support::{Project, assert_contains};
 #[test]
 fn the_articles_go_through_the_pipe_with_no_overfull_line() {
     let project = Project::copy_of("examples");
-    for (name, passage) in
-        [("paper.tex", "Fierz rearrangement"), ("products275.tex", "(275)"), ("qed.tex", "Klein–Nishina")]
-    {
+    for (name, passage) in [
+        ("paper.tex", "Fierz rearrangement"),
+        ("products275.tex", "(275)"),
+        ("qed.tex", "Klein–Nishina"),
+        ("loops.tex", "The axial anomaly"),
+        ("standard_model.tex", "Annihilation into gluons"),
+    ] {
         let run = project.run(&["dirac-tex", name]).ok();
         assert_eq!(run.stderr, "");
         assert_contains(&project.typeset(run.bytes), passage);
@@ -21,6 +25,19 @@ fn a_slip_in_the_textbook_form_of_compton_scattering_is_caught() {
     let project = Project::copy_of("examples");
     project.edit("qed.tex", r"+ 2m^2\left(", r"- 2m^2\left(");
     project.run(&["dirac-tex", "--check", "qed.tex"]).fails(1, "this equation is false");
+}
+
+#[test]
+fn a_lost_sign_in_a_loop_or_a_diagram_is_caught() {
+    for (name, right, wrong) in [
+        ("loops.tex", r"+ (4 - D)\bigl[xy", r"- (4 - D)\bigl[xy"),
+        ("standard_model.tex", r"- \frac{if^{abc}", r"+ \frac{if^{abc}"),
+        ("standard_model.tex", r"- \frac{T^a_{li}", r"+ \frac{T^a_{li}"),
+    ] {
+        let project = Project::copy_of("examples");
+        project.edit(name, right, wrong);
+        project.run(&["dirac-tex", "--check", name]).fails(1, "this equation is false");
+    }
 }
 
 #[test]
