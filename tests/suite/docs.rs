@@ -41,6 +41,16 @@ fn the_tables_give_the_results_that_they_show() {
     assert!(run_tables(include_str!("../../docs/syntax.md")) > 40);
     assert!(run_tables(include_str!("../../docs/conventions.md")) > 8);
     assert!(run_tables(include_str!("../../docs/fierz.md")) > 5);
+    assert!(run_tables(include_str!("../../docs/dimensions.md")) > 12);
+    assert!(run_tables(include_str!("../../docs/tensors.md")) > 12);
+    assert!(run_tables(include_str!("../../docs/amplitudes.md")) > 12);
+}
+
+#[test]
+fn the_squared_amplitude_is_proved() {
+    let example = blocks(include_str!("../../docs/amplitudes.md"), "latex")[0];
+    assert_eq!(Project::new(&[]).pipe(example, &["dirac-tex"]).ok().stderr, "");
+    assert_contains(&refusal(&example.replace("t^2 + u^2", "t^2 - u^2")), "is false");
 }
 
 #[test]
