@@ -1,6 +1,8 @@
 //! `cargo bench`: dirac-tex against FORM and pdflatex, as whole processes in one run.
 //! It prints the tables of `docs/performance.md`. Words after `--` choose rows by name.
+//! With the path of another dirac-tex in `DIRAC_TEX_BASELINE`, a last column has that one's time.
 
+mod documents;
 #[path = "../../examples/fierz_gen.rs"]
 #[expect(dead_code, reason = "the example is timed without its own `main`")]
 mod fierz_gen;
@@ -17,6 +19,8 @@ use measure::{PEAK_FLAG, Run, median, medians};
 const PROGRAM: &str = env!("CARGO_BIN_EXE_dirac-tex");
 const FIERZ_FLAG: &str = "--fierz-gen";
 const ROUNDS: usize = 21;
+/// For choosing among FORM's programs.
+const TRIAL_ROUNDS: usize = 5;
 
 fn main() {
     let words: Vec<String> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
@@ -27,17 +31,25 @@ fn main() {
     }
     let scratch = tempfile::tempdir().expect("there is a temporary folder");
     let chosen = |name: &str| words.is_empty() || words.iter().any(|word| name.contains(word.as_str()));
+    let baseline = std::env::var_os("DIRAC_TEX_BASELINE").map(|path| {
+        fs::canonicalize(path).expect("DIRAC_TEX_BASELINE names a file").to_string_lossy().into_owned()
+    });
+    let [title, rule] = if baseline.is_some() { [" baseline, ms |", "--:|"] } else { [""; 2] };
     println!(
-        "| workload | FORM, ms | dirac-tex, ms | speed-up | cold cache, ms | warm cache, ms | terms: FORM | dirac-tex | MiB: FORM | dirac-tex |"
+        "| workload | FORM's best | FORM, ms | dirac-tex, ms | speed-up | cold cache, ms | warm cache, ms | terms: FORM | dirac-tex | MiB: FORM | dirac-tex |{title}"
     );
-    println!("|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|");
-    workloads::all()
-        .iter()
-        .filter(|workload| chosen(workload.name))
-        .for_each(|workload| against_form(workload, scratch.path()));
+    println!("|---|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|{rule}");
+    for workload in workloads::all(|length| length).iter().filter(|workload| chosen(workload.name)) {
+        against_form(workload, baseline.as_deref(), scratch.path());
+    }
     println!();
-    let others =
-        [("documents", documents as fn(&Path)), ("fierz", fierz), ("watch", watch), ("refusals", refusals)];
+    let others = [
+        ("documents", long_documents as fn(&Path)),
+        ("standard model", standard_model),
+        ("fierz", fierz),
+        ("watch", watch),
+        ("refusals", refusals),
+    ];
     others.iter().filter(|(name, _)| chosen(name)).for_each(|(_, measure)| measure(scratch.path()));
 }
 
@@ -49,15 +61,48 @@ fn run<'a>(folder: &'a Path, words: &'a [&'a str]) -> Run<'a> {
     Run { folder, words, cleared: None, status: 0 }
 }
 
-fn against_form(workload: &workloads::Workload, folder: &Path) {
-    write(folder, "job.tex", &workload.latex);
-    write(folder, "job.frm", &workload.form);
-    write(folder, "count.frm", &workload.form.replace("Print;", "Print +s;"));
-    let (form, plain) =
-        (run(folder, &["form", "-q", "job.frm"]), run(folder, &[PROGRAM, "--no-cache", "job.tex"]));
+fn example(name: &str) -> String {
+    fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("examples").join(name))
+        .expect("the example exists")
+}
+
+fn times<const N: usize>(runs: [Run; N]) -> [f64; N] {
+    medians(&runs, ROUNDS).try_into().expect("each run has a time")
+}
+
+/// Tries each program on one thread and on all cores. Leaves the fastest in `job.frm`, and
+/// returns its name and its command.
+fn fastest_form(workload: &workloads::Workload, folder: &Path) -> (String, Vec<String>) {
+    let workers = format!("-w{}", std::thread::available_parallelism().map_or(1, usize::from));
+    let commands = [vec!["form", "-q", "job.frm"], vec!["tform", &workers, "-q", "job.frm"]];
+    let trials = workload.programs.iter().flat_map(|(name, program)| {
+        write(folder, "job.frm", program);
+        let times = medians(&commands.each_ref().map(|words| run(folder, words)), TRIAL_ROUNDS);
+        times.into_iter().zip(&commands).map(move |(time, words)| (time, name, program, words))
+    });
+    let (_, name, program, words) = trials.min_by(|a, b| a.0.total_cmp(&b.0)).expect("there is a program");
+    write(folder, "job.frm", program);
+    write(folder, "count.frm", &program.replace("Bracket z;", "").replace("Print;", "Print +s;"));
+    let basis = if workload.is_open { ", against the basis" } else { "" };
+    (format!("`{}`: {name}{basis}", words[0]), words.iter().map(|word| word.to_string()).collect())
+}
+
+fn against_form(workload: &workloads::Workload, baseline: Option<&str>, folder: &Path) {
+    write(folder, "job.tex", &workload.latex());
+    let (method, command) = fastest_form(workload, folder);
+    let command: Vec<&str> = command.iter().map(String::as_str).collect();
+    let (form, plain) = (run(folder, &command), run(folder, &[PROGRAM, "--no-cache", "job.tex"]));
     let cold = Run { cleared: Some("cold"), ..run(folder, &[PROGRAM, "--cache-dir", "cold", "job.tex"]) };
     let warm = run(folder, &[PROGRAM, "--cache-dir", "warm", "job.tex"]);
-    let [form_time, time, cold_time, warm_time] = medians([form, plain, cold, warm], ROUNDS);
+    let other = baseline.map(|program| [program, "--no-cache", "job.tex"]);
+    let mut runs = vec![form, plain, cold, warm];
+    runs.extend(other.as_ref().map(|words| run(folder, words)).filter(Run::works));
+    let times = medians(&runs, ROUNDS);
+    let beside = match (baseline, times.get(4)) {
+        (None, _) => String::new(),
+        (_, None) => " refuses |".into(),
+        (_, Some(time)) => format!(" {time:.1} |"),
+    };
     let form_terms = run(folder, &["form", "-q", "count.frm"])
         .output()
         .lines()
@@ -67,8 +112,9 @@ fn against_form(workload: &workloads::Workload, folder: &Path) {
     let count = |line: &str| 1 + line.matches(" + ").count() + line.matches(" - ").count();
     let terms: usize =
         results.lines().filter(|line| line.starts_with(r"\[") && *line != r"\[ 0 \]").map(count).sum();
+    let [form_time, time, cold_time, warm_time] = [0, 1, 2, 3].map(|at| times[at]);
     println!(
-        "| {} | {form_time:.1} | {time:.1} | {:.1}× | {cold_time:.1} | {warm_time:.1} | {form_terms} | {terms} | {:.0} | {:.0} |",
+        "| {} | {method} | {form_time:.1} | {time:.1} | {:.1}× | {cold_time:.1} | {warm_time:.1} | {form_terms} | {terms} | {:.0} | {:.0} |{beside}",
         workload.name,
         form_time / time,
         form.peak_mebibytes(),
@@ -76,15 +122,20 @@ fn against_form(workload: &workloads::Workload, folder: &Path) {
     );
 }
 
-fn documents(folder: &Path) {
-    write(folder, "one.tex", &workloads::long_document(1));
-    write(folder, "ten.tex", &workloads::long_document(10));
+fn standard_model(folder: &Path) {
+    write(folder, "job.tex", &example("standard_model.tex"));
+    let [time] =
+        times([Run { cleared: Some("cold"), ..run(folder, &[PROGRAM, "--cache-dir", "cold", "job.tex"]) }]);
+    println!("- examples/standard_model.tex, with a cold cache: {time:.1} ms");
+}
+
+fn long_documents(folder: &Path) {
+    write(folder, "one.tex", &documents::long_document(1));
+    write(folder, "ten.tex", &documents::long_document(10));
     let warm = [[PROGRAM, "--cache-dir", "one", "one.tex"], [PROGRAM, "--cache-dir", "ten", "ten.tex"]];
     write(folder, "result.tex", &run(folder, &warm[0]).output());
-    let [tex, own] = medians(
-        [run(folder, &["pdflatex", "-interaction=batchmode", "result.tex"]), run(folder, &warm[0])],
-        ROUNDS,
-    );
+    let [tex, own] =
+        times([run(folder, &["pdflatex", "-interaction=batchmode", "result.tex"]), run(folder, &warm[0])]);
     println!(
         "- warm build of 1 MB with 1,000 macros: {own:.1} ms, {:.2}% of pdflatex's {tex:.0} ms",
         100.0 * own / tex
@@ -94,7 +145,7 @@ fn documents(folder: &Path) {
         ("no cache", [&[PROGRAM, "--no-cache", "one.tex"][..], &[PROGRAM, "--no-cache", "ten.tex"]]),
     ] {
         let runs = words.map(|words| run(folder, words));
-        let ([one, ten], [small, large]) = (medians(runs, ROUNDS), runs.map(|run| run.peak_mebibytes()));
+        let ([one, ten], [small, large]) = (times(runs), runs.map(|run| run.peak_mebibytes()));
         println!(
             "- ten times the document, {kind}: {:.1}× the time ({one:.1} to {ten:.1} ms), {:.1}× the memory ({small:.0} to {large:.0} MiB)",
             ten / one,
@@ -105,12 +156,12 @@ fn documents(folder: &Path) {
 
 fn fierz(folder: &Path) {
     let own = std::env::current_exe().expect("this program has a path");
-    let [time] = medians([run(folder, &[&own.to_string_lossy(), FIERZ_FLAG])], ROUNDS);
+    let [time] = times([run(folder, &[&own.to_string_lossy(), FIERZ_FLAG])]);
     println!("- the code of examples/fierz_gen.rs, as a process: {time:.1} ms");
 }
 
 fn refusals(folder: &Path) {
-    for (name, latex) in workloads::refused() {
+    for (name, latex) in documents::refused() {
         write(folder, "job.tex", &latex);
         let refusal = Run { status: 1, ..run(folder, &[PROGRAM, "--no-cache", "job.tex"]) };
         println!(
@@ -124,8 +175,7 @@ fn refusals(folder: &Path) {
 /// From the end of a save to the moment that the new output is in place.
 fn watch(folder: &Path) {
     for name in ["paper.tex", "qed.tex", "products275.tex", "note.md"] {
-        let text = fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("examples").join(name))
-            .expect("the example exists");
+        let text = example(name);
         write(folder, name, &text);
         let mut watcher = Command::new(PROGRAM)
             .args(["--watch", name, "-o", "watched"])

@@ -35,13 +35,20 @@ impl Run<'_> {
         command
     }
 
+    /// Whether it ends as it must. An older program may lack what a workload needs.
+    pub fn works(&self) -> bool {
+        let status = self.command(Command::new(self.words[0])).args(&self.words[1..]).status();
+        status.unwrap_or_else(|error| panic!("cannot start {}: {error}", self.words[0])).code()
+            == Some(self.status)
+    }
+
     pub fn milliseconds(&self) -> f64 {
         let mut command = self.command(Command::new(self.words[0]));
         command.args(&self.words[1..]);
         let start = Instant::now();
         let status = command
             .status()
-            .unwrap_or_else(|error| panic!("cannot start {}: {error}; run .ci/setup --bench", self.words[0]));
+            .unwrap_or_else(|error| panic!("cannot start {}: {error}; run .ci/setup", self.words[0]));
         assert_eq!(status.code(), Some(self.status), "{:?}", self.words);
         start.elapsed().as_secs_f64() * 1000.0
     }
@@ -85,7 +92,8 @@ pub fn median(mut values: Vec<f64>) -> f64 {
 }
 
 /// The median time of each command. They run in turn, so that all meet the same load.
-pub fn medians<const N: usize>(runs: [Run; N], rounds: usize) -> [f64; N] {
-    let times: Vec<[f64; N]> = (0..=rounds).map(|_| runs.map(|run| run.milliseconds())).skip(1).collect();
-    std::array::from_fn(|at| median(times.iter().map(|round| round[at]).collect()))
+pub fn medians(runs: &[Run], rounds: usize) -> Vec<f64> {
+    let round = |_| runs.iter().map(Run::milliseconds).collect();
+    let times: Vec<Vec<f64>> = (0..=rounds).map(round).skip(1).collect();
+    (0..runs.len()).map(|at| median(times.iter().map(|round| round[at]).collect())).collect()
 }

@@ -1,0 +1,44 @@
+//! In each row of the benchmark, FORM's programs and our document compute the same thing.
+
+#[path = "../../benches/compare/workloads.rs"]
+mod workloads;
+
+use crate::form;
+use crate::oracle::Oracle;
+use crate::support::processed;
+
+/// What FORM traces an open product against, with a vector in each of its indices.
+const BASIS: &str =
+    r"(c_1 + c_2\slashed l + c_3\sigma^{\xi\zeta}l_\xi n_\zeta + c_4\gamma^5\slashed l + c_5\gamma^5)";
+
+#[test]
+fn both_programs_agree_with_explicit_matrices() {
+    for workload in workloads::all(|length| if length > 16 { 6 } else { length / 4 * 2 }) {
+        let oracle = Oracle::for_options(&workload.options);
+        let document = processed(&format!("\\diracset<line_terms=inf>{}", workload.latex()));
+        let ours: Vec<&str> =
+            document.split(r"\[").skip(1).filter_map(|rest| rest.split(r"\]").next()).collect();
+        assert_eq!(ours.len(), workload.expressions.len());
+        workload
+            .expressions
+            .iter()
+            .zip(ours)
+            .for_each(|(expression, result)| oracle.assert_equal(expression, result.trim()));
+        for (name, program) in &workload.programs {
+            let program = program
+                .replace("contract;\n", "contract;\n.sort\nMultiply replace_(xi,l,zeta,n);\n")
+                .replace("Vectors ", "Vectors n,");
+            let theirs = form::results(&program, workload.expressions.len());
+            for (expression, sum) in workload.expressions.iter().zip(theirs) {
+                let sum = form::latex(&sum, &oracle.lower_indices(expression));
+                let expected =
+                    if workload.is_open { format!(r"\Tr[{expression}*{BASIS}]") } else { expression.clone() };
+                assert!(
+                    oracle.equal(&expected, &sum),
+                    "{}, by {name}: {expected} is not {sum}",
+                    workload.name
+                );
+            }
+        }
+    }
+}
