@@ -35,6 +35,8 @@ mod cli;
 mod api;
 mod build;
 
+mod audit;
+
 mod document;
 
 mod cache;

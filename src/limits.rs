@@ -22,3 +22,9 @@ pub const NESTED_DEFINITIONS: usize = 16;
 pub const ANTISYMMETRISED: usize = 7;
 /// Sets of options that a failed check is tried under.
 pub const TRIALS: usize = 64;
+/// Signs in one step of an audit.
+pub const AUDITED_SIGNS: usize = 2_000;
+/// Products of two terms in one comparison of an audit.
+pub const AUDIT_WORK: u64 = 200_000;
+/// Signs that an audit reads again under guessed options, for one reading of a step.
+pub const AUDIT_GUESSING: usize = 1_600;

@@ -1,5 +1,6 @@
 //! Files on disk and other programs: one build, the latexmk hook, and watching.
 
+mod audit;
 mod disk;
 mod engine;
 mod latexmk;
@@ -12,6 +13,7 @@ mod setup;
 mod watch;
 mod write;
 
+use std::borrow::Cow;
 use std::ffi::OsString;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -118,6 +120,26 @@ impl Job {
         })
     }
 
+    /// What messages call the document.
+    fn name(&self) -> Cow<'_, str> {
+        self.input.as_ref().map_or("<stdin>".into(), |path| path.to_string_lossy())
+    }
+
+    fn read_main(&self, disk: &mut Disk, messages: &mut Vec<Message>) -> Result<Vec<u8>, Failure> {
+        disk.read_main(self.input.as_deref()).map_err(|error| {
+            if error.kind() != io::ErrorKind::FileTooLarge {
+                return Failure::io("read", Path::new(&*self.name()), &error);
+            }
+            let message = format!("cannot read `{}`: {error}", self.name());
+            messages.push(Message::unplaced(Diagnostic::error(
+                Span::NOWHERE,
+                message,
+                "split it into several files",
+            )));
+            Failure::Faults
+        })
+    }
+
     /// Reads and evaluates the document, and hands it to `deliver` if it has no fault.
     fn process(
         &self,
@@ -125,9 +147,9 @@ impl Job {
         progress: &Progress,
         deliver: impl FnOnce(&Document, &Spliced, &mut Disk) -> Result<Vec<PathBuf>, Stopped>,
     ) -> Report {
-        let name = self.input.as_ref().map_or("<stdin>".into(), |path| path.to_string_lossy());
+        let name = self.name();
         let (mut messages, mut stats) = (Vec::new(), Stats::default());
-        let outcome = match disk.read_main(self.input.as_deref()) {
+        let outcome = match self.read_main(&mut disk, &mut messages) {
             Ok(bytes) => {
                 let document =
                     scan(&name, self.input.clone(), bytes, self.format, self.options.clone(), &mut disk);
@@ -151,16 +173,7 @@ impl Job {
                 }
                 outcome
             }
-            Err(error) if error.kind() == io::ErrorKind::FileTooLarge => {
-                let diagnostic = Diagnostic::error(
-                    Span::NOWHERE,
-                    format!("cannot read `{name}`: {error}"),
-                    "split it into several files",
-                );
-                messages.push(Message::unplaced(diagnostic));
-                Err(Failure::Faults)
-            }
-            Err(error) => Err(Failure::io("read", Path::new(&*name), &error)),
+            Err(failure) => Err(failure),
         };
         Report { messages, stats, outcome, inputs: disk.inputs }
     }

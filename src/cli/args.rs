@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::builder::PossibleValuesParser;
 use clap::{ArgGroup, ValueEnum, ValueHint};
 
-use super::settings::{self, Messages, Settings};
+use super::settings::{self, MessageFlag, Messages, Settings};
 use crate::build::{
     CACHE_VARIABLE, CacheChoice, Job, NO_CACHE_VARIABLE, SETTINGS_VARIABLE, Target, main_file,
 };
@@ -25,6 +25,7 @@ Examples:
   dirac-tex --watch paper.tex
   dirac-tex paper.tex -o submission.tex
   dirac-tex --check paper.tex
+  dirac-tex audit paper.tex
   dirac-tex init
   dirac-tex -e '\gamma^\mu\slashed{p}\gamma_\mu'
 
@@ -108,6 +109,8 @@ enum FormatFlag {
 
 #[derive(Debug, clap::Subcommand)]
 pub enum Subcommand {
+    /// Find the wrong equations of a document that has no macro
+    Audit(AuditArgs),
     /// Show or clear the cache
     Cache {
         #[arg(value_enum)]
@@ -144,6 +147,41 @@ pub enum Subcommand {
     },
 }
 
+#[derive(Debug, clap::Args)]
+pub struct AuditArgs {
+    /// The document; `-` for standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    file: PathBuf,
+
+    /// Show every step, not only the false ones
+    #[arg(short = 'v', long)]
+    pub verbose: bool,
+
+    /// Repeat on every save
+    #[arg(long)]
+    watch: bool,
+
+    /// Watch by reading the files again and again, for network and container mounts
+    #[arg(long, requires = "watch")]
+    poll: bool,
+
+    /// The document's language, if not the one of its extension
+    #[arg(long, value_enum)]
+    format: Option<FormatFlag>,
+
+    /// Fail also on a warning, such as a step that needs other signs than the rest
+    #[arg(long)]
+    strict: bool,
+
+    /// `short` prints one line per false step, and `json` one object per step
+    #[arg(long, value_enum, value_name = "FORMAT")]
+    message_format: Option<MessageFlag>,
+
+    /// Overrule what is inferred, such as epsilon0123=+1 or signature=-+++; may be repeated
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum CacheAction {
     Info,
@@ -162,6 +200,19 @@ fn shells_and_cwl() -> PossibleValuesParser {
 }
 
 impl Args {
+    /// The flags of `audit` mean the same before the command as after it.
+    pub fn merged(mut self) -> Self {
+        if let Some(Subcommand::Audit(audit)) = &mut self.command {
+            self.watch |= audit.watch;
+            self.poll |= audit.poll;
+            self.format = audit.format.or(self.format);
+            self.messages.strict |= audit.strict;
+            self.messages.message_format = audit.message_format.or(self.messages.message_format);
+            self.settings.set.append(&mut audit.set);
+        }
+        self
+    }
+
     pub fn job(&self) -> Result<Job, String> {
         let (mut settings, mut no_cache) = (self.settings.list(), self.no_cache);
         let mut arguments = self.arguments.clone();
@@ -170,6 +221,12 @@ impl Args {
         let mut input = match &self.command {
             Some(_) if file.is_some() => {
                 return Err("a document and a command cannot be given together".into());
+            }
+            Some(Subcommand::Audit(_)) if self.pdf || self.output.is_some() || self.out_dir.is_some() => {
+                return Err("an audit writes no file; its report goes to standard output".into());
+            }
+            Some(Subcommand::Audit(AuditArgs { file, .. })) => {
+                Some(file.clone()).filter(|path| path.as_os_str() != "-").map(main_file::with_extension)
             }
             Some(Subcommand::Cache { path, .. }) => path.clone(),
             Some(Subcommand::RunEngine { source, .. }) => {
@@ -187,7 +244,7 @@ impl Args {
             (Some(file), _) if file.as_os_str() == "-" => Target::Stdout,
             (Some(file), _) => Target::File(file.clone()),
             (_, Some(folder)) => Target::Folder(folder.clone()),
-            _ if self.check => Target::Check,
+            _ if self.check || matches!(self.command, Some(Subcommand::Audit(_))) => Target::Check,
             _ if self.pdf || self.watch => Target::Pdf,
             _ => Target::Stdout,
         };

@@ -16,7 +16,7 @@ use args::{Args, CacheAction, StepFlag, Subcommand};
 pub use calculator::dirac;
 use report::{Reporter, Status};
 
-use crate::build::{self, Failure, Job, Step};
+use crate::build::{self, Failure, Job, Report, Step};
 use crate::cache::{self, Cache};
 use crate::diagnostic::printable;
 use crate::document::{Findings, Lone, LoneAnswer, LoneRows};
@@ -24,14 +24,20 @@ use crate::render::LineTerms;
 
 /// Runs the preprocessor.
 pub fn dirac_tex() -> ExitCode {
-    let args = Args::parse();
+    let args = Args::parse().merged();
     let reporter = Reporter { format: args.messages.format(), stats: args.stats, quiet: false };
     let status = match (args.job(), &args.command) {
         (Err(problem), _) => reporter.usage(&problem),
+        (Ok(job), Some(Subcommand::Audit(flags))) => audit(&job, &args, flags.verbose, reporter),
         (Ok(job), Some(command)) => subcommand(command, job, reporter),
         (Ok(job), None) => match &args.expression {
             Some(text) => expression(text, job, reporter),
-            None if args.watch => watch(&job, args.poll, reporter),
+            None if args.watch => watch(&job, args.poll, reporter, || {
+                let start = Instant::now();
+                let report = progress::shown(|progress| job.run(progress));
+                reporter.status_line(&report, start.elapsed());
+                report
+            }),
             None => reporter.report(&progress::shown(|progress| job.run(progress))),
         },
     };
@@ -56,21 +62,33 @@ fn expression(text: &str, mut job: Job, reporter: Reporter) -> Status {
     reporter.outcome(&job.deliver_text(result))
 }
 
-fn watch(job: &Job, poll: bool, reporter: Reporter) -> Status {
+fn audit(job: &Job, args: &Args, is_verbose: bool, reporter: Reporter) -> Status {
+    let run = || {
+        let audited =
+            progress::counting("steps checked", |progress| job.audit(reporter.format, is_verbose, progress));
+        audited.print(|remarks| _ = reporter.faults(remarks))
+    };
+    if !args.watch {
+        return reporter.outcome(&run().outcome);
+    }
+    watch(job, args.poll, reporter, || {
+        let report = run();
+        reporter.outcome(&report.outcome);
+        report
+    })
+}
+
+fn watch(job: &Job, poll: bool, reporter: Reporter, run: impl FnMut() -> Report) -> Status {
     if let Some(missing) = job.input.as_ref().filter(|path| !path.is_file()) {
         return reporter.usage(&format!("cannot watch `{}`: there is no such file", missing.display()));
     }
-    reporter.outcome(&build::watch(poll, || {
-        let start = Instant::now();
-        let report = progress::shown(|progress| job.run(progress));
-        reporter.status_line(&report, start.elapsed());
-        report
-    }))
+    reporter.outcome(&build::watch(poll, run))
 }
 
 fn subcommand(command: &Subcommand, job: Job, reporter: Reporter) -> Status {
     let mut text = Vec::new();
     match command {
+        Subcommand::Audit(_) => unreachable!("an audit has its own route"),
         Subcommand::Latexmkrc => text = build::hook().into_bytes(),
         Subcommand::Sty => text = build::PACKAGE.into(),
         Subcommand::Init { path } => match init(path.as_deref()) {

@@ -11,6 +11,11 @@ const DELAY: Duration = Duration::from_secs(1);
 const REFRESH: Duration = Duration::from_millis(200);
 
 pub fn shown<T>(work: impl FnOnce(&Progress) -> T) -> T {
+    counting("macros computed", work)
+}
+
+/// `what` follows the two numbers.
+pub fn counting<T>(what: &str, work: impl FnOnce(&Progress) -> T) -> T {
     let progress = &Progress::default();
     if !io::stderr().is_terminal() {
         return work(progress);
@@ -20,7 +25,7 @@ pub fn shown<T>(work: impl FnOnce(&Progress) -> T) -> T {
         scope.spawn(move || {
             let (start, mut wait, mut width) = (Instant::now(), DELAY, 0);
             while finished.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
-                let line = line(progress, start.elapsed());
+                let line = line(progress, what, start.elapsed());
                 width = width.max(line.len());
                 let _ = write!(io::stderr(), "\r{line:width$}\r");
                 wait = REFRESH;
@@ -35,8 +40,8 @@ pub fn shown<T>(work: impl FnOnce(&Progress) -> T) -> T {
     })
 }
 
-fn line(progress: &Progress, elapsed: Duration) -> String {
+fn line(progress: &Progress, what: &str, elapsed: Duration) -> String {
     let (done, total) = (progress.done.load(Ordering::Relaxed), progress.total.load(Ordering::Relaxed));
-    let doing = if done < total { format!("{done} of {total} macros computed") } else { "working".into() };
+    let doing = if done < total { format!("{done} of {total} {what}") } else { "working".into() };
     format!("dirac-tex: {doing}, {} s", elapsed.as_secs())
 }

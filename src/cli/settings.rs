@@ -9,7 +9,7 @@ use crate::engine::Options;
 pub struct Messages {
     /// Make every warning an error
     #[arg(long)]
-    strict: bool,
+    pub strict: bool,
 
     /// Say for each macro what every symbol is taken for, and the conventions in force
     #[arg(long)]
@@ -17,11 +17,11 @@ pub struct Messages {
 
     /// `short` prints one line per problem, and `json` one object
     #[arg(long, value_enum, value_name = "FORMAT")]
-    message_format: Option<MessageFlag>,
+    pub message_format: Option<MessageFlag>,
 }
 
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
-enum MessageFlag {
+pub enum MessageFlag {
     Full,
     Short,
     Json,
@@ -62,7 +62,7 @@ pub struct Settings {
 
     /// Any option, such as epsilon0123=+1 or basis=chiral; may be repeated
     #[arg(long, value_name = "KEY=VALUE")]
-    set: Vec<String>,
+    pub set: Vec<String>,
 }
 
 impl Settings {

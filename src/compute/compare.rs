@@ -1,5 +1,6 @@
 //! Decides whether two expressions are equal, and what parts them if not.
 
+use super::evaluate::Evaluator;
 use super::failure::{Evaluated, Failure};
 use super::reduce::{check_shape, finished};
 use super::reduced::Reduced;
@@ -36,25 +37,43 @@ pub enum Slip {
 
 /// `None` if the sides are equal, for both signs of any ±.
 pub fn compare(problem: &Problem, sides: [&Expr; 2], options: &Options) -> Outcome<Option<Mismatch>> {
-    mismatch(problem, sides, options).map_err(|failure| failure.into_diagnostic(options.max_terms))
+    let budget = Budget::new(options.max_terms).with_work(options.most_work);
+    let found = mismatch(problem, sides, &budget, |evaluator, difference, work| {
+        let alike = evaluator.paired_alike(difference)?;
+        Ok(Mismatch {
+            difference: finished(evaluator, problem, alike, &sides, IRREDUNDANT_TERMS, options)?,
+            work,
+        })
+    });
+    found.map_err(|failure| failure.into_diagnostic(options.max_terms))
+}
+
+/// Like [`compare`], without the work of putting a difference in its shortest form.
+pub fn is_equality(problem: &Problem, sides: [&Expr; 2], options: &Options) -> Outcome<bool> {
+    let budget = Budget::new(options.max_terms).with_work(options.most_work);
+    let found = mismatch(problem, sides, &budget, |_, _, _| Ok(()));
+    found.map(|found| found.is_none()).map_err(|failure| failure.into_diagnostic(options.max_terms))
 }
 
 fn signs(problem: &Problem, sides: [&Expr; 2]) -> &'static [i32] {
     if has_sign(problem, &sides) { &[1, -1] } else { &[1] }
 }
 
-fn mismatch(problem: &Problem, sides: [&Expr; 2], options: &Options) -> Evaluated<Option<Mismatch>> {
-    let budget = Budget::new(options.max_terms);
+/// What `describe` makes of the first difference that does not vanish, and of the work so far.
+fn mismatch<T>(
+    problem: &Problem,
+    sides: [&Expr; 2],
+    budget: &Budget,
+    describe: impl FnOnce(&mut Evaluator, Value, u64) -> Evaluated<T>,
+) -> Evaluated<Option<T>> {
     for &sign in signs(problem, sides) {
-        let mut evaluator = setup::evaluator(problem, &sides, Some(sign), &budget)?;
+        let mut evaluator = setup::evaluator(problem, &sides, Some(sign), budget)?;
         let values = [value_of(&mut evaluator, sides[0])?, value_of(&mut evaluator, sides[1])?.negated()];
-        let difference = Value::sum(values.map(Ok::<_, Failure>), &budget)?;
+        let difference = Value::sum(values.map(Ok::<_, Failure>), budget)?;
         evaluator.check_divisors()?;
         check_shape(&evaluator, &difference)?;
         if !evaluator.vanishes(difference.clone(), Identities::Statistics)? {
-            let (work, alike) = (budget.spent(), evaluator.paired_alike(difference)?);
-            let difference = finished(&mut evaluator, problem, alike, &sides, IRREDUNDANT_TERMS, options)?;
-            return Ok(Some(Mismatch { difference, work }));
+            return describe(&mut evaluator, difference, budget.spent()).map(Some);
         }
     }
     Ok(None)
@@ -136,7 +155,7 @@ fn with_sign_changed(expr: &Expr, mut wanted: usize) -> Option<(Expr, usize, boo
 impl Mismatch {
     /// Takes up to a few dozen further comparisons, and fewer if they are costly.
     pub fn slip(&self, problem: &Problem, sides: [&Expr; 2], options: &Options) -> Option<Slip> {
-        let budget = Budget::new(options.max_terms);
+        let budget = Budget::new(options.max_terms).with_work(options.most_work);
         let has_room = || budget.spent() < SLIP_WORK.max(4 * self.work);
         let holds = |sides: [&Expr; 2]| has_room() && are_equal(problem, sides, &budget).unwrap_or(false);
         let times = |ratio: &Number| Expr::Product(vec![Expr::Number(ratio.clone()), sides[1].clone()]);

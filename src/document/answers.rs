@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::{Document, Findings, Scrutiny, Spliced};
+use crate::algebra::Signature;
 use crate::cache::Cache;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::engine::{Answer, Key, Request};
@@ -63,7 +64,12 @@ impl Document {
         diagnostics.dedup();
         let dependent = requests.iter().zip(&answers).find(|(_, answer)| answer.depends_on_epsilon);
         if let Some((request, _)) = dependent.filter(|_| spliced.is_some() && !self.sets_epsilon) {
-            let message = "this result depends on the sign of ε, and takes ε^{0123} = -1, so that Tr(γ^μγ^νγ^ργ^σγ^5) = +4iε^{μνρσ}";
+            let taken = match (request.options.signature, request.options.negative_clifford) {
+                (Signature::Euclidean, _) => "ε_{1234} = +1",
+                (Signature::MostlyMinus, false) => "ε^{0123} = -1, so that Tr(γ^μγ^νγ^ργ^σγ^5) = +4iε^{μνρσ}",
+                _ => "ε^{0123} = -1",
+            };
+            let message = format!("this result depends on the sign of ε, and takes {taken}");
             diagnostics.push(Diagnostic::note(
                 request.span,
                 message,

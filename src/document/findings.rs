@@ -15,8 +15,12 @@ pub struct Scrutiny {
 }
 
 impl Scrutiny {
-    pub(super) fn weighed(self, warning: Diagnostic) -> Diagnostic {
-        if self.strict { Diagnostic { severity: Severity::Error, ..warning } } else { warning }
+    pub fn weighed(self, warning: Diagnostic) -> Diagnostic {
+        if self.strict && warning.severity == Severity::Warning {
+            Diagnostic { severity: Severity::Error, ..warning }
+        } else {
+            warning
+        }
     }
 }
 

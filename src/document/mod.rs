@@ -24,7 +24,7 @@ pub use answers::{Answers, Progress, Stats};
 pub use findings::{Findings, Scrutiny};
 pub use lone::{Lone, LoneAnswer, LoneRows};
 pub use mirror::{Mirror, MirrorFile, UP};
-pub use scan::scan;
+pub use scan::{FoundFormula, scan, scan_formulas};
 pub use splice::Spliced;
 
 use crate::diagnostic::Diagnostic;
@@ -115,6 +115,11 @@ pub struct Document {
 impl Document {
     pub fn has_macros(&self) -> bool {
         self.macro_count() > 0
+    }
+
+    /// What the scan found wrong, and each include that it could not follow.
+    pub fn remarks(&self) -> Vec<Diagnostic> {
+        [&self.faults[..], &self.unfollowed].concat()
     }
 
     fn macro_count(&self) -> usize {

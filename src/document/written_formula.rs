@@ -11,7 +11,7 @@ use super::marks::{CALL, is_call, marks};
 use super::{Document, Format};
 use crate::engine::{Command, numbered_letters};
 use crate::source::Span;
-use crate::syntax::{Definitions, Gap, Token, lex, lex_into, try_expand};
+use crate::syntax::{Definitions, Gap, Token, expand_briefly, lex, lex_into};
 
 #[derive(Debug)]
 pub enum Piece {
@@ -78,7 +78,8 @@ impl WrittenFormula {
             tokens.iter().filter(|token| is_call(token)).map(|token| token.span).collect::<Vec<_>>()
         };
         let written = calls(&tokens);
-        self.expanded = try_expand(tokens, definitions, slash).filter(|expanded| calls(expanded) == written);
+        self.expanded =
+            expand_briefly(tokens, definitions, slash).ok().filter(|expanded| calls(expanded) == written);
     }
 
     pub fn analyse(&self, document: &Document) -> Formula {
@@ -112,7 +113,7 @@ pub fn row_signs(text: &[u8], span: Span) -> Vec<Token> {
 }
 
 /// Blanks out the `>` that start the lines of a Markdown quote.
-fn without_quote_marks(text: &[u8]) -> Vec<u8> {
+pub fn without_quote_marks(text: &[u8]) -> Vec<u8> {
     let mut in_prefix = false;
     let blanked = |&byte: &u8| {
         in_prefix = matches!(byte, b'\n' | b'\r') || (in_prefix && b" \t>".contains(&byte));

@@ -4,7 +4,7 @@ use super::dummies::Dummies;
 use super::open::open_names;
 use super::stack::with_enough_stack;
 use super::verdict::{Failure, Ground, Judgement, Verdict};
-use crate::compute::{Mismatch, compare};
+use crate::compute::{Mismatch, compare, is_equality};
 use crate::diagnostic::{Diagnostic, Outcome};
 use crate::expr::{Expr, Problem};
 use crate::limits;
@@ -15,7 +15,7 @@ use crate::resolve::{
 };
 use crate::rope::Rope;
 use crate::source::Span;
-use crate::syntax::{Node, Parting, Statements, Token, lex, parse_statements};
+use crate::syntax::{Node, Parting, Statements, Token, lex, parse_equation, parse_statements};
 
 /// How many terms of a difference are shown.
 const SHOWN_TERMS: usize = 12;
@@ -30,11 +30,23 @@ pub fn judge(tokens: &[Token], options: &Options) -> Result<Judgement, Refusal> 
     with_enough_stack(tokens, options, || judge_likeliest(tokens, options))
 }
 
+/// Like [`judge`] for one equation, but tries no further option on a failure.
+pub fn judge_as_given(tokens: &[Token], options: &Options) -> Result<Verdict, Refusal> {
+    with_enough_stack(tokens, options, || {
+        let equations = vec![parse_equation(tokens, &options.dialect())?];
+        Ok(Reading { tokens, options, parting: Parting::Likelier, trials: 0 }.judge(equations)?.verdict)
+    })
+}
+
 /// Layout may leave open whether a new equation starts. The other reading gets a try if the likelier fails.
 fn judge_likeliest(tokens: &[Token], options: &Options) -> Result<Judgement, Refusal> {
     let judge = |parting| -> Result<_, Diagnostic> {
         let Statements { equations, doubt } = parse_statements(tokens, &options.dialect(), parting)?;
-        Ok((equations.len(), doubt, Reading { tokens, options, parting }.judge(equations)))
+        Ok((
+            equations.len(),
+            doubt,
+            Reading { tokens, options, parting, trials: limits::TRIALS }.judge(equations),
+        ))
     };
     let (count, doubt, likelier) = judge(Parting::Likelier)?;
     let failure = likelier.as_ref().ok().map(|judgement| judgement.verdict.failure());
@@ -63,7 +75,7 @@ fn judge_likeliest(tokens: &[Token], options: &Options) -> Result<Judgement, Ref
 /// An equation by its number, and the left one of two sides, from 0.
 type Step = (usize, usize);
 
-fn sides(resolution: &Resolution, (equation, side): Step) -> [&Expr; 2] {
+pub(super) fn sides(resolution: &Resolution, (equation, side): Step) -> [&Expr; 2] {
     [0, 1].map(|offset| &resolution.equations[equation].sides[side + offset])
 }
 
@@ -74,7 +86,7 @@ fn steps(resolution: &Resolution) -> Vec<Step> {
 }
 
 fn holds(problem: &Problem, sides: [&Expr; 2], options: &Options) -> bool {
-    compare(problem, sides, options).is_ok_and(|mismatch| mismatch.is_none())
+    is_equality(problem, sides, options).unwrap_or(false)
 }
 
 fn with_other_epsilon(problem: &Problem) -> Problem {
@@ -91,10 +103,12 @@ fn epsilon_matters(sides: [&Expr; 2]) -> bool {
     parities.iter().any(|parity| parity.is_none() || *parity != parities[0])
 }
 
-struct Reading<'a> {
-    tokens: &'a [Token],
-    options: &'a Options,
-    parting: Parting,
+pub(super) struct Reading<'a> {
+    pub tokens: &'a [Token],
+    pub options: &'a Options,
+    pub parting: Parting,
+    /// How many sets of options a failure is tried under.
+    pub trials: usize,
 }
 
 impl Reading<'_> {
@@ -136,9 +150,16 @@ impl Reading<'_> {
         Some((options, resolution))
     }
 
-    /// A mass or a rule that makes both sides vanish explains nothing, unless the Dirac equation does that.
-    fn holds_under(&self, assumptions: &[Assumption], step: Step) -> bool {
-        let Some((options, resolution)) = self.assuming(assumptions) else { return false };
+    /// The sets of options to try on a failure, the likeliest first.
+    fn candidates(&self, table: &SymbolTable, mismatch: &Mismatch) -> Vec<Vec<Assumption>> {
+        let is_short = mismatch.difference.term_count() <= SHORT_DIFFERENCE;
+        combinations(table, if is_short { self.trials } else { self.trials / 16 })
+    }
+
+    /// How the symbols are read under further options, if the step holds then. A mass or a rule
+    /// that makes both sides vanish explains nothing, unless the Dirac equation does that.
+    pub fn holds_under(&self, assumptions: &[Assumption], step: Step) -> Option<SymbolTable> {
+        let (options, resolution) = self.assuming(assumptions)?;
         let (problem, sides) = (&resolution.problem, sides(&resolution, step));
         let is_empty = || {
             assumptions.iter().any(|assumption| matches!(assumption.key, "masses" | "where"))
@@ -147,18 +168,13 @@ impl Reading<'_> {
                 && !sides.iter().any(|side| side.is_zero())
                 && holds(problem, [sides[0], &Expr::integer(0)], &options)
         };
-        holds(problem, sides, &options) && !is_empty()
+        (holds(problem, sides, &options) && !is_empty()).then_some(resolution.table)
     }
 
     fn failed(&self, resolution: &Resolution, step: Step, mismatch: Mismatch) -> Outcome<Verdict> {
         let (problem, sides, table) = (&resolution.problem, sides(resolution, step), &resolution.table);
-        let most = if mismatch.difference.term_count() <= SHORT_DIFFERENCE {
-            limits::TRIALS
-        } else {
-            limits::TRIALS / 16
-        };
-        let found =
-            combinations(table, most).into_iter().find(|assumptions| self.holds_under(assumptions, step));
+        let mut candidates = self.candidates(table, &mismatch).into_iter();
+        let found = candidates.find(|assumptions| self.holds_under(assumptions, step).is_some());
         let condition = mismatch.condition(self.options);
         let open = open_names(resolution, sides, &mismatch, condition.is_some());
         // A rule on a function, or on what both sides have, would only restate the failure.
@@ -204,7 +220,7 @@ impl Reading<'_> {
 
 /// Up to `most` ways to answer some of the table's questions: single answers first, and among
 /// combinations those of the likeliest answers.
-fn combinations(table: &SymbolTable, most: usize) -> Vec<Vec<Assumption>> {
+pub(super) fn combinations(table: &SymbolTable, most: usize) -> Vec<Vec<Assumption>> {
     // Each with how many answers it has, and how unlikely they are.
     let mut found: Vec<(usize, usize, Vec<Assumption>)> = vec![(0, 0, Vec::new())];
     for question in table.questions() {

@@ -6,10 +6,14 @@ mod judge;
 mod open;
 mod request;
 mod stack;
+mod trial;
 mod verdict;
 
-pub use crate::compute::Reduced;
-pub use crate::options::Options;
-pub use crate::resolve::Command;
+pub use crate::compute::{Reduced, Slip};
+pub use crate::options::{List, Options};
+pub use crate::resolve::{Assumption, Cause, Command, Kind, Refusal, SymbolTable};
 pub use dummies::{Dummies, NumberedLetter, numbered_letters};
+pub use judge::judge_as_given;
 pub use request::{Answer, Key, Request, Warning};
+pub use trial::{Trial, attempt, read};
+pub use verdict::{Failure, Verdict};

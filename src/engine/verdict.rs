@@ -1,5 +1,7 @@
 //! What a check finds, and how that is put in words.
 
+use std::fmt;
+
 use crate::compute::Slip;
 use crate::diagnostic::Diagnostic;
 use crate::resolve::{Assumption, Doubt};
@@ -44,6 +46,27 @@ pub enum Ground {
     OpenValues(Vec<String>),
 }
 
+fn listed(assumptions: &[Assumption]) -> String {
+    assumptions.iter().map(Assumption::to_string).collect::<Vec<_>>().join(", ")
+}
+
+impl fmt::Display for Ground {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::HoldsUnder(assumptions) => {
+                let lead = if assumptions[0].key == "epsilon0123" { "the other sign of ε, " } else { "" };
+                write!(formatter, "it holds with {lead}{}", listed(assumptions))
+            }
+            Self::Doubt(doubt) => formatter.write_str(&doubt.message),
+            Self::OpenValues(names) => {
+                let shown: Vec<String> = names.iter().take(6).map(|name| format!("`{name}`")).collect();
+                let more = if names.len() > shown.len() { " and more" } else { "" };
+                write!(formatter, "it may rest on the value of {}{more}", shown.join(", "))
+            }
+        }
+    }
+}
+
 impl Verdict {
     pub fn failure(&self) -> Option<&Failure> {
         match self {
@@ -66,30 +89,18 @@ impl Verdict {
             Self::False(failure) => (failure, None),
             Self::NotProved(failure, ground) => (failure, Some(ground)),
         };
-        let (remark, hint) = match ground {
-            None => (String::new(), "correct it, or state what it assumes in the option `where`".to_owned()),
+        let remark = ground.map_or_else(String::new, |ground| format!("; {ground}"));
+        let hint = match ground {
+            None => "correct it, or state what it assumes in the option `where`".to_owned(),
             Some(Ground::HoldsUnder(assumptions)) => {
-                // A second list would replace the first, so the entries of one option go together.
-                let mut merged: Vec<Assumption> = Vec::new();
-                for Assumption { key, value } in assumptions {
-                    match merged.iter_mut().find(|known| known.key == *key) {
-                        Some(known) => known.value += &format!(", {value}"),
-                        None => merged.push(Assumption::new(key, value)),
-                    }
-                }
-                let settings = merged.iter().map(Assumption::to_string).collect::<Vec<_>>().join(", ");
-                let lead = if assumptions[0].key == "epsilon0123" { "the other sign of ε, " } else { "" };
-                (
-                    format!("; it holds with {lead}{settings}"),
-                    format!(r"if that is what you mean, add {settings} to the options or to \diracset"),
+                format!(
+                    r"if that is what you mean, add {} to the options or to \diracset",
+                    listed(assumptions)
                 )
             }
-            Some(Ground::Doubt(doubt)) => (format!("; {}", doubt.message), doubt.hint.clone()),
-            Some(Ground::OpenValues(names)) => {
-                let shown: Vec<String> = names.iter().take(6).map(|name| format!("`{name}`")).collect();
-                let more = if names.len() > shown.len() { " and more" } else { "" };
-                let hint = "correct it, or state what it assumes in the option `where` or `define`";
-                (format!("; it may rest on the value of {}{more}", shown.join(", ")), hint.to_owned())
+            Some(Ground::Doubt(doubt)) => doubt.hint.clone(),
+            Some(Ground::OpenValues(_)) => {
+                "correct it, or state what it assumes in the option `where` or `define`".to_owned()
             }
         };
         let verdict = if ground.is_some() { "not proved" } else { "false" };
@@ -104,17 +115,21 @@ impl Verdict {
 impl Failure {
     /// The difference and the likely slip.
     pub fn describe(&self) -> String {
-        let Self { side: left, difference, further_terms, .. } = self;
-        let right = left + 1;
-        let mut text = format!("side {left} minus side {right} is `{difference}`");
+        self.describe_sides([&format!("side {}", self.side), &format!("side {}", self.side + 1)])
+    }
+
+    /// The same, with these names for the two sides.
+    pub fn describe_sides(&self, names: [&str; 2]) -> String {
+        let (Self { difference, further_terms, .. }, [left, right]) = (self, names);
+        let mut text = format!("{left} minus {right} is `{difference}`");
         if *further_terms > 0 {
             text += &format!(" and {further_terms} more terms");
         }
         match &self.slip {
-            Some(Slip::Factor(factor)) => text += &format!("; side {left} is `{factor}` times side {right}"),
+            Some(Slip::Factor(factor)) => text += &format!("; {left} is `{factor}` times {right}"),
             Some(Slip::Sign { side, term, in_bracket }) => {
                 let place = if *in_bracket { "in a bracket on" } else { "of" };
-                text += &format!("; only the sign of term {term} {place} side {} differs", left + side);
+                text += &format!("; only the sign of term {term} {place} {} differs", names[*side]);
             }
             None => {}
         }

@@ -45,12 +45,16 @@ pub struct Options {
     pub imaginary: Option<SmolStr>,
     pub metric: Option<SmolStr>,
     pub max_terms: usize,
+    /// A tighter bound on the work of a comparison, for callers that make very many.
+    pub most_work: Option<u64>,
     pub chiral: bool,
     /// The values that are formulas. The author's macros in them are expanded at each use.
     pub lists: Lists,
     pub signature: Signature,
     /// Whether {γ^μ,γ^ν} = −2η^{μν}.
     pub negative_clifford: bool,
+    /// Whether the author has chosen `signature` or `clifford`.
+    pub has_own_metric: bool,
     pub scheme: Option<Scheme>,
     /// The accents of the four-dimensional part and of the other; `None` for `\bar` and `\hat`.
     pub parts: Option<[SmolStr; 2]>,
@@ -78,10 +82,12 @@ impl Default for Options {
             imaginary: None,
             metric: None,
             max_terms: limits::DEFAULT_MAX_TERMS,
+            most_work: None,
             chiral: false,
             lists: Lists::default(),
             signature: Signature::default(),
             negative_clifford: false,
+            has_own_metric: false,
             scheme: None,
             parts: None,
             casimirs: false,
@@ -217,6 +223,7 @@ impl Options {
             "order" => self.order = value.permutation()?,
             _ => list.into_iter().try_for_each(|list| self.lists.set(list, &value))?,
         }
+        self.has_own_metric |= matches!(key, "signature" | "clifford");
         Ok(())
     }
 

@@ -103,6 +103,12 @@ pub struct Entry {
     pub span: Span,
 }
 
+impl Entry {
+    pub fn is_declared(&self) -> bool {
+        matches!(self.reason, Reason::Declared(_))
+    }
+}
+
 /// One option with a value, as `Options::assume` takes it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Assumption {
@@ -114,15 +120,31 @@ impl Assumption {
     pub fn new(key: &'static str, value: impl Into<String>) -> Self {
         Self { key, value: value.into() }
     }
+
+    /// Whether a further value for its key adds to it.
+    pub fn is_list(&self) -> bool {
+        !matches!(
+            self.key,
+            "epsilon0123"
+                | "dimension"
+                | "scheme"
+                | "statistics"
+                | "signature"
+                | "clifford"
+                | "colour"
+                | "gauge"
+        )
+    }
 }
 
 /// As it is typed among a macro's options.
 impl fmt::Display for Assumption {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { key, value } = self;
-        match *key {
-            "epsilon0123" | "dimension" | "scheme" | "statistics" => write!(formatter, "{key}={value}"),
-            _ => write!(formatter, "{key}={{{value}}}"),
+        if self.is_list() {
+            write!(formatter, "{key}={{{value}}}")
+        } else {
+            write!(formatter, "{key}={value}")
         }
     }
 }

@@ -19,13 +19,18 @@ pub fn expand(
     definitions: &Definitions,
     slash: Option<&str>,
 ) -> Result<Vec<Token>, Diagnostic> {
-    expand_within(tokens, definitions, slash, limits::MACRO_EXPANSIONS)
+    expand_within(tokens, definitions, slash, limits::MACRO_EXPANSIONS, false)
 }
 
-/// For text whose expansion is only a help, such as the formula around a macro: gives up early.
-pub fn try_expand(tokens: Vec<Token>, definitions: &Definitions, slash: Option<&str>) -> Option<Vec<Token>> {
+/// For text whose expansion is only a help, such as the formula around a macro: gives up early,
+/// and leaves a macro as it is if only TeX can expand it.
+pub fn expand_briefly(
+    tokens: Vec<Token>,
+    definitions: &Definitions,
+    slash: Option<&str>,
+) -> Result<Vec<Token>, Diagnostic> {
     let most_expansions = 1000 + 10 * tokens.len();
-    expand_within(tokens, definitions, slash, most_expansions).ok()
+    expand_within(tokens, definitions, slash, most_expansions, true)
 }
 
 fn expand_within(
@@ -33,11 +38,19 @@ fn expand_within(
     definitions: &Definitions,
     slash: Option<&str>,
     most_expansions: usize,
+    keeps_opaque: bool,
 ) -> Result<Vec<Token>, Diagnostic> {
     if !definitions.apply_to(&tokens) {
         return Ok(tokens);
     }
-    Expander { definitions, slash, calls: Calls::up_to(most_expansions), treatments: Vec::new() }.run(tokens)
+    Expander {
+        definitions,
+        slash,
+        calls: Calls::up_to(most_expansions),
+        treatments: Vec::new(),
+        keeps_opaque,
+    }
+    .run(tokens)
 }
 
 struct Expander<'a> {
@@ -46,6 +59,7 @@ struct Expander<'a> {
     calls: Calls,
     /// For each macro whose definition has been tried out.
     treatments: Vec<(SmolStr, Treatment)>,
+    keeps_opaque: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -108,6 +122,7 @@ impl Expander<'_> {
                     done.push(Token { text: format_smolstr!("{HOME_MADE_SLASH}{}", token.text), ..token })
                 }
                 Some((Definition::Alias(text), _)) => done.push(token.with_text(text)),
+                Some((Definition::Opaque(_), _)) if self.keeps_opaque => done.push(token),
                 Some((Definition::Opaque(reason), _)) => {
                     let message = format!("cannot expand `{}`: {reason}", token.text);
                     return Err(Diagnostic::error(

@@ -165,6 +165,23 @@ fn slashed(input: &mut Input, slash: &Token, vector: Node) -> Parsed<Node> {
 
 fn trace(input: &mut Input) -> Parsed<Node> {
     let start = token(TRACE).parse_next(input)?.span;
+    // A subscript may say that the trace is over the Dirac indices.
+    if peek(input, 0) == "_" {
+        let label: String = scripts(input, Base::Tensor)?
+            .iter()
+            .flat_map(|script| &script.items)
+            .map(|item| item.text.to_lowercase())
+            .collect();
+        let name = label.trim_end_matches('}').rsplit('{').next().unwrap_or_default();
+        // With a colour matrix in it, that would be a partial trace.
+        let has_generator = input.input.peek_finish().iter().any(|token| token.is("T") || token.is("t"));
+        if has_generator
+            || !(matches!(name, "d" | "s" | "4" | r"\gamma") || name.starts_with("spin") || name == "dirac")
+        {
+            let hint = "leave the subscript out for a trace over all the matrices in it";
+            return Err(fault(previous(input), "cannot tell which space this trace is over", hint));
+        }
+    }
     let Some(bracket) = Bracket::opened_by(peek(input, 0)) else {
         let inner = nested(input, start, |input| product(input, true))?;
         return Ok(node(input, start, NodeKind::Trace(Box::new(inner))));

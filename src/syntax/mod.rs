@@ -16,11 +16,11 @@ mod tree;
 pub mod vocabulary;
 
 pub use definitions::{Definition, Definitions, Macro, Scope};
-pub use expand::{expand, try_expand};
+pub use expand::{expand, expand_briefly};
 pub use lexer::{Gap, Token, append, group_end, lex, lex_into, spell};
-pub use normalize::Dialect;
+pub use normalize::{Break, Dialect, Normalized, normalize};
 pub use scripts::{split_off_power, subscripted};
-pub use statements::{Parting, Statements, parse_equation, parse_list, parse_statements};
+pub use statements::{Cut, Parting, Statements, parse_equation, parse_list, parse_statements};
 pub use tree::{
     Bracket, Factor, Height, Item, Mark, Node, NodeKind, Operator, Script, Sign, Summand, Symbol,
 };

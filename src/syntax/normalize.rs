@@ -23,19 +23,19 @@ pub struct Dialect<'a> {
 
 /// Layout that may part two equations.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Break {
+pub enum Break {
     Row,
     Column,
     Quad,
 }
 
-pub(super) struct Normalized {
+pub struct Normalized {
     pub tokens: Vec<Token>,
     /// Each with the position of the token after it.
     pub breaks: Vec<(usize, Break)>,
 }
 
-pub(super) fn normalize(tokens: &[Token], dialect: &Dialect) -> Result<Normalized, Diagnostic> {
+pub fn normalize(tokens: &[Token], dialect: &Dialect) -> Result<Normalized, Diagnostic> {
     match normalize_once(tokens, dialect)? {
         (_, true) => Ok(normalize_once(&packages::rewrite(tokens, dialect.slash)?, dialect)?.0),
         (normalized, false) => Ok(normalized),

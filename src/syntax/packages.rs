@@ -29,6 +29,8 @@ fn meaning(name: &str) -> Option<(&'static str, &'static str)> {
         r"\vb" | r"\vectorbold" => ("*m", r"\mathbf{#1}"),
         r"\va" | r"\vectorarrow" | r"\overrightarrow" => ("*m", r"\vec{#1}"),
         r"\vdot" | r"\dotproduct" | r"\cdotp" => ("", r"\cdot"),
+        r"\overbar" | r"\widebar" => ("", r"\overline"),
+        r"\Box" => ("", r"\partial^2"),
         r"\qand" => ("", r"\text{and}"),
         _ => return None,
     })

@@ -97,11 +97,19 @@ fn is_decimal_point(tokens: &[Token], position: usize) -> bool {
     tokens.get(position + 1).is_some_and(is_glued_digit)
 }
 
+/// How sure it is that a new equation starts at some place.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Cut {
+pub enum Cut {
     Unlikely,
     Likely,
     Sure,
+}
+
+impl Normalized {
+    /// Where between two relations a new equation most likely starts.
+    pub fn cut_within(&self, side: std::ops::Range<usize>) -> Option<(usize, Cut)> {
+        best_cut(&self.tokens, &self.breaks, side)
+    }
 }
 
 /// Where in `side`, which ends at an equals sign, a new equation most likely starts.

@@ -47,6 +47,12 @@ impl Budget {
         Self { terms: Self::FEWEST_INTERMEDIATE_TERMS, work, work_left: Cell::new(work) }
     }
 
+    /// With less work allowed than usual, if `most` says so.
+    pub fn with_work(self, most: Option<u64>) -> Self {
+        let work = most.map_or(self.work, |most| most.min(self.work));
+        Self { work, work_left: Cell::new(work), ..self }
+    }
+
     pub fn spent(&self) -> u64 {
         self.work - self.work_left.get()
     }

@@ -167,11 +167,13 @@ impl Scanner<'_> {
         {
             if frame.starts_formula {
                 self.frames.pause(span.after());
-                if let Some(OpenFormula { mut written, .. }) = self.frames.formulas.pop()
-                    && written.first_call().is_some()
-                {
-                    written.expand(&self.document, &self.definitions, self.options.slash.as_deref());
-                    self.document.formulas.push(written);
+                match self.frames.formulas.pop().map(|formula| formula.written) {
+                    Some(mut written) if written.first_call().is_some() => {
+                        written.expand(&self.document, &self.definitions, self.options.slash.as_deref());
+                        self.document.formulas.push(written);
+                    }
+                    Some(written) => self.announce(&written),
+                    None => {}
                 }
             } else if !frame.mode.math {
                 self.frames.resume(span);

@@ -112,7 +112,7 @@ impl Scanner<'_> {
         if !self.frames.mode().math {
             // Most formulas are like $x^2$, with nothing in them to look at.
             let end = cursor.at + plain_length(&cursor.text[cursor.at..]);
-            if end > cursor.at && cursor.text.get(end) == Some(&b'$') {
+            if end > cursor.at && cursor.text.get(end) == Some(&b'$') && self.listener.is_none() {
                 cursor.at = end + 1;
                 return;
             }

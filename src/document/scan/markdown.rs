@@ -94,7 +94,9 @@ impl Text {
 impl Scanner<'_> {
     pub(super) fn markdown(&mut self, source: &Source) {
         let mut wanted = [r"\dirac", SHORTCODE].into_iter().chain(INCLUDE_COMMANDS);
-        if !wanted.any(|word| memmem::find(&source.bytes, word.as_bytes()).is_some()) {
+        if self.listener.is_none()
+            && !wanted.any(|word| memmem::find(&source.bytes, word.as_bytes()).is_some())
+        {
             return;
         }
         self.header_includes(source);

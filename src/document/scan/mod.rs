@@ -4,6 +4,7 @@
 mod cursor;
 mod declarations;
 mod expansions;
+mod formulas;
 mod frames;
 mod includes;
 mod latex;
@@ -19,6 +20,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use cursor::Cursor;
+pub use formulas::FoundFormula;
+use formulas::Listener;
 use frames::Frames;
 pub(super) use macro_call::{MacroCall, MacroName};
 use shorthands::Shorthands;
@@ -48,6 +51,7 @@ struct Scanner<'a> {
     undecided: usize,
     /// Whether the document has ended.
     finished: bool,
+    listener: Option<Listener<'a>>,
 }
 
 /// Scans the main file, called `name` in messages, and every file that it includes.
@@ -58,6 +62,27 @@ pub fn scan(
     format: Format,
     options: Options,
     files: &mut dyn Files,
+) -> Document {
+    run((name, path, bytes), format, options, files, None)
+}
+
+/// Like [`scan`], and hands each formula without a macro of ours to `listener`, in reading order.
+pub fn scan_formulas(
+    main: (&str, Option<PathBuf>, Vec<u8>),
+    format: Format,
+    options: Options,
+    files: &mut dyn Files,
+    listener: &mut dyn FnMut(FoundFormula),
+) -> Document {
+    run(main, format, options, files, Some(Listener::new(listener)))
+}
+
+fn run<'a>(
+    (name, path, bytes): (&str, Option<PathBuf>, Vec<u8>),
+    format: Format,
+    options: Options,
+    files: &'a mut dyn Files,
+    listener: Option<Listener<'a>>,
 ) -> Document {
     let document = Document { format, sets_epsilon: options.epsilon0123.is_some(), ..Document::default() };
     let mut scanner = Scanner {
@@ -75,6 +100,7 @@ pub fn scan(
         conditionals: Vec::new(),
         undecided: 0,
         finished: false,
+        listener,
     };
     let source = scanner.add_source(name, path, bytes);
     match format {

@@ -7,7 +7,7 @@ use super::cursor::Cursor;
 use crate::diagnostic::Diagnostic;
 use crate::limits;
 use crate::source::{Source, Span};
-use crate::syntax::try_expand;
+use crate::syntax::expand_briefly;
 
 /// Bounds the work for each name.
 const MOST_FOLDERS: usize = 64;
@@ -36,7 +36,7 @@ impl Scanner<'_> {
         let range = cursor.name()?;
         let written = cursor.str(range.clone());
         let name = if written.contains(['\\', '%']) {
-            let tokens = try_expand(cursor.tokens(range), &self.definitions, None)?;
+            let tokens = expand_briefly(cursor.tokens(range), &self.definitions, None).ok()?;
             tokens.iter().map(|token| token.text.as_str()).collect()
         } else {
             written.to_owned()

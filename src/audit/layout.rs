@@ -1,0 +1,255 @@
+//! Takes out of a formula what is no mathematics: delimiters, environments and remarks.
+
+use super::phrase::at;
+use crate::syntax::{Gap, Token, group_end, spell, vocabulary};
+
+/// Stands for words between two equations.
+pub const REMARK: &str = r"\remark ";
+/// Each stands for a whole environment, or for words within a side.
+pub const MATRIX: &str = r"\explicit matrix";
+pub const CASES: &str = r"\distinction of cases";
+pub const PICTURE: &str = r"\picture ";
+pub const WORDS: &str = r"\some words";
+
+pub fn is_stand_in(text: &str) -> bool {
+    [MATRIX, CASES, PICTURE, WORDS].contains(&text)
+}
+
+/// The reader's reason for a refusal, in other words if it stumbled over a stand-in.
+pub fn explained(reason: &str) -> String {
+    let meanings = [
+        (MATRIX, "an explicit matrix"),
+        (CASES, "a distinction of cases"),
+        (PICTURE, "a picture"),
+        (WORDS, "words"),
+    ];
+    let found = meanings.iter().find(|(stand_in, _)| reason.contains(stand_in));
+    found.map_or_else(|| reason.to_owned(), |(_, meaning)| format!("it holds {meaning}"))
+}
+
+/// A remark in one of these words alone puts no condition on an equation.
+const LINKS: [&str; 12] =
+    ["and", "or", "so", "thus", "hence", "then", "but", "also", "therefore", "ie", "und", "y"];
+/// A text box with one of these is a remark, however tightly it is set.
+const CONDITIONS: [&str; 9] = ["for", "if", "with", "where", "when", "since", "as", "in", "by"];
+/// The longest argument that is looked at.
+const ARGUMENT_TOKENS: usize = 2000;
+
+fn is_text_box(text: &str) -> bool {
+    matches!(
+        text,
+        r"\text"
+            | r"\mbox"
+            | r"\hbox"
+            | r"\textrm"
+            | r"\textnormal"
+            | r"\textit"
+            | r"\textbf"
+            | r"\mathrm"
+            | r"\qq"
+    )
+}
+
+fn is_layout(environment: &str) -> bool {
+    let stems = ["align", "gather", "multline", "split", "eq", "math", "breqn"];
+    stems.iter().any(|stem| environment.contains(stem))
+}
+
+/// The end of the group in braces at `start`, if there is one.
+fn braces_end(tokens: &[Token], start: usize) -> Option<usize> {
+    group_end(&tokens[..tokens.len().min(start + ARGUMENT_TOKENS)], start).map(|end| end + 1)
+}
+
+/// The end of the environment that begins at `start`.
+fn environment_end(tokens: &[Token], start: usize) -> usize {
+    let mut depth = 0_usize;
+    let is_last = |token: &Token| {
+        depth = (depth + usize::from(token.is(r"\begin"))).saturating_sub(usize::from(token.is(r"\end")));
+        depth == 0
+    };
+    let last = tokens[start..].iter().position(is_last).map(|length| start + length);
+    last.map_or(tokens.len(), |last| braces_end(tokens, last + 1).unwrap_or(last + 1))
+}
+
+struct Stripper<'a> {
+    tokens: &'a [Token],
+    kept: Vec<Token>,
+    /// How many braces are open.
+    depth: usize,
+    /// The last sign that was kept, layout aside.
+    last: &'a str,
+    /// Whether wide space or a new row or column has come since.
+    is_apart: bool,
+}
+
+pub fn strip(tokens: &[Token]) -> Vec<Token> {
+    let mut stripper =
+        Stripper { tokens, kept: Vec::with_capacity(tokens.len()), depth: 0, last: "", is_apart: false };
+    let mut position = 0;
+    while position < tokens.len() {
+        position = stripper.step(position);
+    }
+    stripper.kept
+}
+
+impl<'a> Stripper<'a> {
+    fn put(&mut self, position: usize, text: &'a str) {
+        self.kept.push(self.tokens[position].with_text(text));
+        match text {
+            r"\\" | "&" | r"\quad" | r"\qquad" | r"\hspace" => self.is_apart = true,
+            _ if vocabulary::is_space(text) || vocabulary::is_invisible(text) => {}
+            _ => (self.last, self.is_apart) = (text, false),
+        }
+    }
+
+    /// Handles what starts at `position`, and returns its end.
+    fn step(&mut self, position: usize) -> usize {
+        let tokens = self.tokens;
+        let (text, next) = (at(tokens, position), at(tokens, position + 1));
+        let argument_end = || braces_end(tokens, position + 1 + usize::from(next == "*"));
+        match text {
+            "$" | "`" | r"\[" | r"\]" | r"\(" | r"\)" | r"\equation" | r"\endequation" => {}
+            r"\begin" | r"\end" if let Some(end) = argument_end() => return self.environment(position, end),
+            r"\label" | r"\tag" | r"\vspace" | r"\noalign" | r"\marginnote" | r"\footnote" | r"\index"
+                if let Some(end) = argument_end() =>
+            {
+                return end;
+            }
+            r"\intertext" | r"\shortintertext" if let Some(end) = argument_end() => {
+                self.put(position, r"\\");
+                self.put(position, REMARK);
+                return end;
+            }
+            r"\hspace" if let Some(end) = argument_end().filter(|&end| is_wide(&tokens[position..end])) => {
+                self.put(position, r"\quad");
+                return end;
+            }
+            // What stands over an equals sign names the reason, which may be any.
+            r"\overset" | r"\stackrel" | r"\underset"
+                if let Some(end) = argument_end()
+                    && let Some(length) = [&["="][..], &["{", "=", "}"]].iter().find_map(|spelling| {
+                        spelling
+                            .iter()
+                            .enumerate()
+                            .all(|(offset, own)| at(tokens, end + offset) == *own)
+                            .then_some(spelling.len())
+                    }) =>
+            {
+                self.put(position, REMARK);
+                self.put(end + length / 2, "=");
+                return end + length;
+            }
+            r"\not" if matches!(next, "=" | r"\equiv" | r"\in") => {
+                self.put(position, r"\neq");
+                return position + 2;
+            }
+            r"\left" if next == r"\{" && self.starts_list(position + 2) => return position + 2,
+            _ if is_text_box(text)
+                && let Some(end) = argument_end()
+                && self.words(position, end) =>
+            {
+                return end;
+            }
+            _ => {
+                self.depth = (self.depth + usize::from(text == "{")).saturating_sub(usize::from(text == "}"));
+                self.put(position, text);
+            }
+        }
+        position + 1
+    }
+
+    fn is_at_start(&self) -> bool {
+        matches!(self.last, "" | "," | "." | REMARK | r"\implies" | r"\Rightarrow")
+    }
+
+    /// Whether an environment of several equations begins at `position`.
+    fn starts_list(&self, position: usize) -> bool {
+        let name = at(self.tokens, position + 2);
+        at(self.tokens, position) == r"\begin"
+            && self.is_at_start()
+            && (is_layout(name) || name.contains("cases") || name == "array")
+            && self.tokens[position..]
+                .iter()
+                .take_while(|token| !token.is(r"\end"))
+                .take(ARGUMENT_TOKENS)
+                .any(|token| token.is("="))
+    }
+
+    /// `\begin` or `\end`, whose name ends at `end`.
+    fn environment(&mut self, position: usize, mut end: usize) -> usize {
+        let (tokens, name) = (self.tokens, at(self.tokens, position + 2));
+        if tokens[position].is(r"\end") {
+            return end;
+        }
+        if position > 0 && !is_layout(name) && !self.starts_list(position) {
+            let stand_in = match name {
+                _ if name.contains("matrix") || name == "array" => MATRIX,
+                _ if name.contains("cases") => CASES,
+                _ => PICTURE,
+            };
+            self.put(position, stand_in);
+            return environment_end(tokens, position);
+        }
+        if at(tokens, end) == "["
+            && matches!(at(tokens, end + 1), "t" | "b" | "c")
+            && at(tokens, end + 2) == "]"
+        {
+            end += 3;
+        }
+        let takes_columns =
+            ["alignat", "alignedat", "array", "IEEE", "empheq"].iter().any(|stem| name.contains(stem));
+        braces_end(tokens, end)
+            .filter(|_| takes_columns && !name.starts_with("eqn") && !name.starts_with("sub"))
+            .unwrap_or(end)
+    }
+
+    /// Replaces the text box from `position` to `end`, unless it is a name such as `\text{Tr}`.
+    fn words(&mut self, position: usize, end: usize) -> bool {
+        let inside = &self.tokens[(position + 2).min(end - 1)..end - 1];
+        let is_letter =
+            |token: &&Token| !token.text.starts_with('\\') && token.text.starts_with(char::is_alphabetic);
+        let word = spell(&inside.iter().filter(is_letter).cloned().collect::<Vec<_>>()).to_lowercase();
+        let has_blank = self.tokens[position + 2..end]
+            .iter()
+            .any(|token| token.gap != Gap::None || vocabulary::is_space(&token.text));
+        let is_name = matches!(&*word, "tr" | "sp" | "hc" | "cc" | "id") || (word.len() == 1 && !has_blank);
+        let is_math = self.tokens[position].is(r"\mathrm");
+        if self.depth > 0 || matches!(self.last, "^" | "_") || is_name || (is_math && word.len() < 2) {
+            return false;
+        }
+        let is_operand = matches!(self.last, "+" | "-" | "=" | r"\times" | r"\cdot" | r"\pm");
+        let is_link = LINKS.contains(&&*word) && !inside.iter().any(|token| token.is("$"));
+        let is_prose = is_link || CONDITIONS.contains(&&*word) || !word.is_ascii() || (has_blank && !is_math);
+        let is_called = matches!(at(self.tokens, end), "(" | "[" | r"\left" | "^" | "_" | r"\{") && !is_prose;
+        let stand_in = match () {
+            _ if word.is_empty()
+                && inside.iter().all(|token| {
+                    matches!(&*token.text, "," | "." | ";") || vocabulary::is_space(&token.text)
+                }) =>
+            {
+                if inside.iter().any(|token| token.text.len() == 1 && !token.is("~")) {
+                    ","
+                } else {
+                    r"\,"
+                }
+            }
+            _ if word.is_empty() || is_called => return false,
+            _ if is_operand => WORDS,
+            _ if is_link => ",",
+            _ if is_prose || self.is_apart || self.is_at_start() => REMARK,
+            _ => return false,
+        };
+        self.put(position, stand_in);
+        true
+    }
+}
+
+/// Whether an `\hspace` is as wide as a `\quad`.
+fn is_wide(tokens: &[Token]) -> bool {
+    let length: String =
+        tokens[1..].iter().map(|token| token.text.as_str()).filter(|text| !"{}*".contains(text)).collect();
+    let units = [("em", 10.0), ("cm", 28.0), ("mm", 2.8), ("pt", 1.0), ("in", 72.0), ("ex", 4.3)];
+    let points =
+        units.iter().find_map(|(unit, size)| Some(length.strip_suffix(unit)?.parse::<f64>().ok()? * size));
+    points.is_some_and(|points| points >= 10.0)
+}

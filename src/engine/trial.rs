@@ -1,0 +1,48 @@
+//! The search for a proof of one equation, for callers that need no account of a failure.
+
+use super::judge::{Reading, combinations, sides};
+use super::stack::with_enough_stack;
+use crate::compute::is_equality;
+use crate::options::Options;
+use crate::render::Names;
+use crate::resolve::{Assumption, Command, Refusal, Resolution, SymbolTable, resolve};
+use crate::syntax::{Parting, Token, parse_equation};
+
+pub enum Trial {
+    /// Under these further options, which may be none.
+    Holds(Vec<Assumption>),
+    /// It holds as it is read, but the caller does not admit that reading.
+    Doubted(SymbolTable),
+    Fails,
+}
+
+fn resolution(tokens: &[Token], options: &Options) -> Result<Resolution, Refusal> {
+    resolve(vec![parse_equation(tokens, &options.dialect())?], Command::Check, options, Names::default())
+}
+
+/// What the symbols of an equation are taken for.
+pub fn read(tokens: &[Token], options: &Options) -> Result<SymbolTable, Refusal> {
+    with_enough_stack(tokens, options, || Ok(resolution(tokens, options)?.table))
+}
+
+/// `tokens` have two sides. Up to `trials` further sets of options are tried, and
+/// `admits` is asked about each proof, with its options and its reading.
+pub fn attempt(
+    tokens: &[Token],
+    options: &Options,
+    trials: usize,
+    admits: &(dyn Fn(&[Assumption], &SymbolTable) -> bool + Sync),
+) -> Result<Trial, Refusal> {
+    with_enough_stack(tokens, options, || {
+        let plain = resolution(tokens, options)?;
+        if is_equality(&plain.problem, sides(&plain, (0, 0)), options)? {
+            let is_admitted = admits(&[], &plain.table);
+            return Ok(if is_admitted { Trial::Holds(Vec::new()) } else { Trial::Doubted(plain.table) });
+        }
+        let reading = Reading { tokens, options, parting: Parting::Likelier, trials };
+        let holds = |more: &Vec<Assumption>| {
+            reading.holds_under(more, (0, 0)).is_some_and(|table| admits(more, &table))
+        };
+        Ok(combinations(&plain.table, trials).into_iter().find(holds).map_or(Trial::Fails, Trial::Holds))
+    })
+}
