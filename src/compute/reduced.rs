@@ -129,16 +129,17 @@ impl Reduced {
     /// The compact form, to be compared with those of a textbook.
     pub(super) fn compact(self, alphabet: Alphabet, options: &Options) -> Result<Printed, Overflow> {
         let has_epsilon = self.value.monomials().any(|monomial| monomial.epsilon.is_some());
-        Ok(Printed::of(self.in_style(Style::Compact, alphabet, options)?, alphabet, has_epsilon))
+        Ok(Printed::of(self.in_style(Style::Textbook, alphabet, options)?, alphabet, has_epsilon))
     }
 
-    /// The shortest grouping that is found for the value and, beside it, `chains`.
+    /// The best grouping of the value and, beside it, `chains`, within `longest` signs.
     pub(super) fn regrouped(
         mut self,
         mut chains: Vec<Chained>,
         alphabet: Alphabet,
+        longest: u32,
         options: &Options,
-    ) -> Result<Printed, Overflow> {
+    ) -> Option<Printed> {
         let height =
             if self.conventions.signature == Signature::Euclidean { Height::Lower } else { Height::Upper };
         let dummies =
@@ -149,13 +150,14 @@ impl Reduced {
             let factor = chains.iter().fold(Number::ONE, |own, chain| &own * &self.factor_of_chain(chain));
             *poly = std::mem::take(poly).scaled(&factor.inverse().unwrap_or(Number::ONE));
         }
-        let parts = self.take_for_printing(options)?.parts.into_iter();
+        let parts = self.take_for_printing(options).ok()?.parts.into_iter();
         chains.extend(parts.map(|(key, poly)| Chained { key, chains: Vec::new(), poly }));
-        // Terms that cancel leave nothing to group, and no chain is shorter than 0.
-        if chains.iter().all(|part| part.poly.is_zero()) {
-            return Err(Overflow::Terms);
-        }
-        Ok(textbook::regrouped(&chains, &self.kinematics, &self.look(Style::Textbook, alphabet, options)))
+        textbook::regrouped(
+            &chains,
+            &self.kinematics,
+            &self.look(Style::Textbook, alphabet, options),
+            longest,
+        )
     }
 
     /// The value in the author's conventions and in printing order. The denominators and the

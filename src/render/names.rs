@@ -6,6 +6,10 @@ use crate::algebra::DIMENSION;
 use crate::syntax::vocabulary::{self, OVERSTRIKE};
 use crate::syntax::{Height, append};
 
+/// The functions whose powers are written as in sin²θ.
+const POWER_ON_NAME: [&str; 9] =
+    [r"\sin", r"\cos", r"\tan", r"\cot", r"\sinh", r"\cosh", r"\tanh", r"\ln", r"\log"];
+
 /// The name of a scalar, a vector or a field, without any index or power.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Label {
@@ -54,6 +58,10 @@ impl Label {
     /// The letter with its accent.
     fn stem(&self) -> String {
         match &self.accent {
+            // A star belongs to the whole function, not to its argument or its exponent.
+            None if self.is_call && self.upper.contains('*') && !self.is_bracketed() => {
+                format!("({})", self.head)
+            }
             Some(accent) if accent == r"\bar" && self.head.starts_with('\\') => {
                 format!("{accent}{}", self.head)
             }
@@ -89,10 +97,12 @@ impl Label {
         if power == 1 {
             self.latex()
         } else if self.is_call && !self.head.ends_with('|') {
-            let name = [r"\sin", r"\cos", r"\tan", r"\ln", r"\log"]
-                .into_iter()
-                .find(|name| self.head.starts_with(name));
-            let mut latex = name.map_or_else(|| format!("({})", self.head), String::from);
+            let name = self.function().filter(|name| {
+                POWER_ON_NAME.contains(name)
+                    && self.upper.is_empty()
+                    && !self.head[name.len()..].starts_with(['^', '_'])
+            });
+            let mut latex = name.map_or_else(|| format!("({})", self.latex()), String::from);
             push_script(&mut latex, Height::Upper, &power.to_string());
             append(&mut latex, name.map_or("", |name| &self.head[name.len()..]));
             latex
@@ -106,10 +116,18 @@ impl Label {
 
     /// Whether a factor after this would run into its argument, as in `\sin\theta`.
     pub fn has_open_argument(&self) -> bool {
-        let is_named = [r"\sin", r"\cos", r"\tan", r"\ln", r"\log", r"\exp"]
-            .iter()
-            .any(|name| self.head.starts_with(name));
-        self.is_call && is_named && !self.head.ends_with([')', ']'])
+        let is_named = self.function().is_some_and(|name| vocabulary::FUNCTIONS.contains(&name));
+        is_named && self.upper.is_empty() && !self.head.ends_with([')', ']'])
+    }
+
+    fn is_bracketed(&self) -> bool {
+        self.head.starts_with('(') && self.head.find(')') == Some(self.head.len() - 1)
+    }
+
+    /// The command with which a call starts.
+    fn function(&self) -> Option<&str> {
+        let letters = self.head.strip_prefix('\\')?.bytes().take_while(u8::is_ascii_alphabetic).count();
+        self.is_call.then(|| &self.head[..=letters])
     }
 
     /// With the accent of a part of space-time, over any of its own.
@@ -123,6 +141,20 @@ impl Label {
     /// The vector under the slash that `token` spells.
     pub fn slashed(&self, token: &str) -> String {
         self.decorate(slash(token, &self.stem()), None)
+    }
+
+    /// The order of vectors in a textbook's scalar products, which no macro's input affects.
+    pub(super) fn precedence(&self) -> impl Ord + use<'_> {
+        let usual = ["p", "P", "k", "K", "q", "Q", "l", r"\ell"].iter().position(|own| *own == self.head);
+        let lower = (self.lower.len(), &self.lower);
+        (
+            usual.unwrap_or(usize::MAX),
+            self.head.starts_with('\\'),
+            &self.head,
+            self.primes,
+            lower,
+            self.latex(),
+        )
     }
 
     /// The label without its accent and head: what tells ψ₁ from ψ₂.
@@ -177,6 +209,8 @@ pub struct Spelling {
     pub slash: Option<SmolStr>,
     /// The accents of the four-dimensional part and of the other; `\bar` and `\hat` by default.
     pub parts: Option<[SmolStr; 2]>,
+    /// What marks a three-vector; `\vec` by default.
+    pub arrow: Option<SmolStr>,
     /// The letter of the colour generators; `T` by default.
     pub generator: Option<SmolStr>,
 }

@@ -44,7 +44,9 @@ impl Appearance<'_> {
             self.spelling.parts.as_ref().map_or([r"\bar", r"\hat"], |parts| [&parts[0], &parts[1]]);
         match space {
             Space::Four if !self.in_four_dimensions => Some(four),
-            Space::Extra if self.in_four_dimensions => Some(r"\vec"),
+            Space::Extra if self.in_four_dimensions => {
+                Some(self.spelling.arrow.as_deref().unwrap_or(r"\vec"))
+            }
             Space::Extra => Some(extra),
             _ => None,
         }
@@ -324,7 +326,9 @@ impl Builder<'_> {
             body += &match self.filling(owner.slots[0]) {
                 Some(&Filling::Slash(number)) => look.slash(&look.vector(number, owner.space), is_alone),
                 Some(&Filling::SpatialSlash(number)) => {
-                    dotted(r"\vec{\gamma}", &look.vector(number, Space::Extra), true)
+                    // \mathbf has no Greek letters.
+                    let gamma = look.accented(r"\gamma", Space::Extra).replace(r"\mathbf", r"\boldsymbol");
+                    dotted(&gamma, &look.vector(number, Space::Extra), true)
                 }
                 _ => {
                     let is_sigma = owner.kind.is_none() && owner.slots.len() == 2;

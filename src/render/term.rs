@@ -266,6 +266,10 @@ impl<'a> TermWriter<'a> {
                     (Role::Product, tight(vector(p).to_power(2)))
                 }
                 (SlotKind::Vector(p), SlotKind::Vector(q), ..) => {
+                    let names = &look.names.vectors;
+                    let is_turned =
+                        look.style == Style::Textbook && names[q].precedence() < names[p].precedence();
+                    let [p, q] = if is_turned { [q, p] } else { [p, q] };
                     let mut latex = vector(p).latex() + r"\cdot";
                     append(&mut latex, &vector(q).latex());
                     (Role::Product, loose(latex))

@@ -93,16 +93,25 @@ impl Shortener<'_> {
         sum: Vec<Chained>,
         ends: &dyn Fn(&Key, usize) -> Eigenvalues,
     ) -> Result<Option<Vec<Chained>>, Overflow> {
-        let (mut done, mut orders) = (Vec::<Chained>::new(), Vec::new());
+        let (mut done, mut orders, mut sigmas) = (Vec::<Chained>::new(), Vec::new(), Vec::new());
         let mut pending: Vec<Chained> = sum.into_iter().rev().collect();
         while let Some(Chained { key, chains, mut poly }) = pending.pop() {
             let Some(term) = poly.terms.pop() else { continue };
             self.budget.spend(16 + done.len() / 8)?;
             pending.push(Chained { key: key.clone(), chains: chains.clone(), poly });
             let Some((poly, chains)) = self.absorbed(term, chains) else { return Ok(None) };
+            for [first, second] in chains.iter().flat_map(|chain| chain.letters.array_windows()) {
+                let pair = [first.slot, second.slot];
+                let is_named =
+                    first.opens_sigma && pair.iter().all(|&slot| !slot.is_vector() && !self.is_dummy(slot));
+                sigmas.extend(Some(pair).filter(|pair| is_named && !sigmas.contains(pair)));
+            }
             let step = chains.iter().enumerate().find_map(|(line, chain)| {
                 let ends = if line == 0 { [None, None] } else { ends(&key, line) };
-                Some((line, self.step(chain, &ends, &mut orders)?))
+                Some((
+                    line,
+                    self.step(chain, &ends, &mut orders).or_else(|| self.with_sigma(chain, &sigmas))?,
+                ))
             });
             if let Some((line, rewritten)) = step {
                 for (factor, chain) in rewritten.into_iter().rev() {
@@ -186,6 +195,24 @@ impl Shortener<'_> {
         without.letters.drain(at..at + 2);
         let metric = self.metric(slots[at], slots[at + 1], -1).scaled(&Number::I);
         Some(vec![(Poly::number(Number::I), product), (metric, without)])
+    }
+
+    /// γ^aγ^b = η^{ab} − iσ^{ab}, where the two were the indices of one of `sigmas`.
+    fn with_sigma(&self, chain: &Chain, sigmas: &[[Slot; 2]]) -> Option<Rewritten> {
+        let letters = &chain.letters;
+        let is_plain = |at: usize| !letters[at].opens_sigma && (at == 0 || !letters[at - 1].opens_sigma);
+        let (at, pair, sign) =
+            (1..letters.len()).filter(|&at| is_plain(at - 1) && is_plain(at)).find_map(|at| {
+                let [a, b] = [letters[at - 1].slot, letters[at].slot];
+                let (pair, sign) =
+                    [([a, b], -1), ([b, a], 1)].into_iter().find(|(pair, _)| sigmas.contains(pair))?;
+                Some((at - 1, pair, sign))
+            })?;
+        let (mut sigma, mut without) = (chain.clone(), chain.clone());
+        sigma.letters[at] = Letter { slot: pair[0], opens_sigma: true };
+        sigma.letters[at + 1].slot = pair[1];
+        without.letters.drain(at..at + 2);
+        Some(vec![(Poly::number(Number::I.times(sign)), sigma), (self.metric(pair[0], pair[1], 1), without)])
     }
 
     fn at_an_end(&self, slots: &[Slot], tail: Basis, ends: &Eigenvalues) -> Option<(Poly, Vec<Slot>, Basis)> {

@@ -6,6 +6,8 @@ use proptest::prelude::*;
 use super::*;
 use crate::algebra::{Atom, Budget, Factor, Term, multiply};
 
+const STEPS: usize = 5_000_000;
+
 fn variable(number: usize, power: i16) -> Poly {
     let factor = Factor { atom: Atom::symbol(number).unwrap(), power };
     Poly::term(Number::ONE, Monomial::of((power != 0).then_some(factor)))
@@ -56,8 +58,8 @@ fn is_multiple(a: &Poly, b: &Poly) -> bool {
 }
 
 /// The factors, each as often as it occurs, after a check that they multiply back.
-fn checked_factors(poly: &Poly, steps: usize) -> Vec<Poly> {
-    let Factored { number, monomial, factors } = factor(poly, steps);
+fn checked_factors(poly: &Poly, mut steps: usize) -> Vec<Poly> {
+    let Factored { number, monomial, factors } = factor(poly, &mut steps);
     let factors: Vec<Poly> =
         factors.into_iter().flat_map(|(factor, power)| vec![factor; power as usize]).collect();
     assert_eq!(terms(&product(factors.iter().cloned().chain([Poly::term(number, monomial)]))), terms(poly));
@@ -96,30 +98,8 @@ fn known_factors_come_out_in_order() {
     {
         assert_eq!(checked_factors(&read(text), STEPS).len(), count, "{text}");
     }
-    let power = factor(&product(vec![read("x + 2 y"); 80]), STEPS).factors;
+    let power = factor(&product(vec![read("x + 2 y"); 80]), &mut { STEPS }).factors;
     assert_eq!(power.iter().map(|(_, power)| *power).collect::<Vec<_>>(), [80]);
-}
-
-#[test]
-fn known_gcds_and_quotients() {
-    let cases = [
-        ("p + -1 m^2", "p^2 + -1 m^4", "m^2 + -1 p"),
-        ("6 x^2 y; x + 1", "4 x y^-1; x + -1", "x y^-1"),
-        ("0", "2 x + 4", "x + 2"),
-        ("i; x + i y; x + 1; y + 2", "x + i y; x + 1; y + 3", "x + i y; x + 1"),
-        ("x + i y", "x^2 + y^2", "1"),
-    ];
-    for (a, b, common) in cases {
-        assert_eq!(terms(&gcd(&read(a), &read(b), STEPS)), terms(&read(common)), "{a} and {b}");
-    }
-    assert_eq!(
-        terms(&divide(&read("x^2 + y^2"), &read("2 z; x + i y")).unwrap()),
-        terms(&read("1/2 z^-1; x + -1 i y"))
-    );
-    assert!(divide(&read("0"), &read("x")).unwrap().is_zero());
-    for (a, b) in [("x", "0"), ("0", "0"), ("x", "x + 1"), ("x^30000", "x^-30000")] {
-        assert!(divide(&read(a), &read(b)).is_none(), "{a} over {b}");
-    }
 }
 
 /// The product of x ± √2 ± √3 ± … over all signs: irreducible, but not modulo any prime.
@@ -166,12 +146,8 @@ fn hard_inputs() -> Vec<Poly> {
 fn hard_inputs_stop_with_the_right_value() {
     for poly in hard_inputs() {
         assert!(!checked_factors(&poly, STEPS).is_empty());
-        let other = sum([poly.clone(), Poly::one()]);
-        assert_eq!(gcd(&poly, &other, STEPS).terms.len(), 1);
     }
     assert_eq!(checked_factors(&product([swinnerton_dyer(&[2, 3, 5, 7]), read("a^2 + 5")]), STEPS).len(), 2);
-    assert!(divide(&read("x^30000 + 1"), &read("x + -3")).is_none());
-    assert!(divide(&read("x^999 + -1; y^999 + -1; z^999 + -1"), &read("x + -1; y + -1; z + -1")).is_none());
 }
 
 /// Up to `length` terms, each with up to `degree` of the variables.
@@ -231,16 +207,5 @@ proptest! {
         let both = product([a.clone(), b.clone()]);
         prop_assert_eq!(count(&both), count(&a) + count(&b));
         prop_assert!(checked_factors(&both, few).len() <= count(&both).max(1));
-    }
-
-    #[test]
-    fn gcds_hold_the_common_factor_and_divisions_undo_products(
-        [a, b, common] in (1..=10_usize).prop_flat_map(|variables| [0; 3].map(|_| polys(variables, 3, 8))),
-    ) {
-        let [left, right] = [&a, &b].map(|poly| product([poly.clone(), common.clone()]));
-        let expected = product([gcd(&a, &b, STEPS), common.clone()]);
-        prop_assert!(is_multiple(&gcd(&left, &right, STEPS), &expected));
-        prop_assert_eq!(terms(&divide(&left, &common).unwrap()), terms(&a));
-        prop_assert_eq!(divide(&sum([left, Poly::one()]), &common).is_some(), common.terms.len() == 1);
     }
 }

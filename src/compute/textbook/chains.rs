@@ -3,7 +3,7 @@
 use crate::algebra::chain::{Chain, Chained, Eigenvalues, Letter, Reach, Shortener};
 use crate::algebra::{
     Basis, Bilinear, Chirality, Clifford, Key, Monomial, Number, Overflow, Poly, Scheme, Slot, Space, Value,
-    colour,
+    colour, resolve_components,
 };
 use crate::compute::evaluate::Evaluator;
 use crate::compute::failure::{Evaluated, Failure};
@@ -189,7 +189,7 @@ impl Evaluator<'_> {
                 value = value.map_colours(|parts| colour::shorten(parts, group, budget))?;
             }
             for (key, poly) in value.parts {
-                let poly = self.kinematics.substitute(poly, budget)?;
+                let poly = self.kinematics.substitute(resolve_components(poly, budget)?, budget)?;
                 let poly = self.kinematics.cancel(self.kinematics.shortest(poly, budget)?, budget)?;
                 tidied.extend((!poly.is_zero()).then(|| Chained { key, chains: chains.clone(), poly }));
             }
@@ -227,5 +227,38 @@ impl Evaluator<'_> {
                 .push(self.value(&chain.tail.chirality().map_or(Expr::Gamma5, Expr::Projector))?.into_poly());
         }
         Ok(clifford.product(factors, self.scope.budget)?)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::algebra::Budget;
+    use crate::compute::scope::Scope;
+    use crate::expr::Problem;
+    use crate::syntax::Height;
+
+    #[test]
+    fn only_the_right_chain_passes_the_comparison() {
+        let (mut problem, budget) = (Problem::default(), Budget::default());
+        problem.names.indices.push((r"\mu".into(), Height::Upper));
+        let [mu, a, b, c] =
+            [Slot::index(0), Slot::vector(0), Slot::vector(1), Slot::vector(2)].map(Option::unwrap);
+        let expr = Expr::Product([mu, a, b, c, mu].map(Expr::gamma).into());
+        let mut evaluator = Evaluator::new(Scope::new(&problem, &budget));
+        let mut compare = || {
+            let (value, sum) = (evaluator.value(&expr)?, evaluator.chained(&expr)?);
+            let right = evaluator.shortened(sum, Reach::Pairs)?;
+            let [mut reversed, mut projected, mut doubled] = [0; 3].map(|_| right.clone());
+            reversed[0].chains[0].letters.reverse();
+            projected[0].chains[0].tail = Basis::OneLeft;
+            doubled.extend(right.clone());
+            [right, reversed, projected, doubled]
+                .iter()
+                .map(|sum| evaluator.chains_equal(sum, &value))
+                .collect()
+        };
+        let verdicts: Evaluated<Vec<bool>> = compare();
+        assert_eq!(verdicts.ok(), Some(vec![true, false, false, false]));
     }
 }

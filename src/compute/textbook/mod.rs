@@ -9,7 +9,9 @@ use super::failure::Evaluated;
 use super::present::{ChiralFields, present};
 use super::reduced::Reduced;
 use crate::algebra::chain::{Chain, Chained, Reach};
-use crate::algebra::{AtomKind, Basis, Budget, Clifford, IRREDUNDANT_TERMS, Monomial, SlotKind, Value};
+use crate::algebra::{
+    AtomKind, Basis, Budget, Clifford, IRREDUNDANT_TERMS, Matrices, Monomial, SlotKind, Value,
+};
 use crate::expr::Expr;
 use crate::options::Options;
 use crate::render::textbook::Printed;
@@ -49,19 +51,15 @@ pub fn shortest<'a>(
     (evaluator.kinematics, evaluator.scope.names) = (reduced.kinematics.clone(), reduced.names.clone());
     let alphabet =
         if options.has_own_dummy { Alphabet::Numbered } else { alphabet(origin.typed, &reduced.names) };
-    let mut forms = Forms { evaluator, origin, reduced, options, alphabet };
-    let mut best = reduced.clone().regrouped(Vec::new(), alphabet, options).ok()?;
-    for other in [forms.with_projectors(), forms.with_three_vectors()] {
-        if let Some(other) =
-            other.ok().flatten().and_then(|other| other.regrouped(Vec::new(), alphabet, options).ok())
-        {
-            best = best.or_shorter(other);
-        }
+    let compact = reduced.clone().compact(alphabet, options).ok()?;
+    let mut forms = Forms { evaluator, origin, reduced, options, alphabet, longest: compact.signs };
+    let mut found = Vec::new();
+    for form in [Ok(Some(reduced.clone())), forms.with_projectors(), forms.with_three_vectors()] {
+        found.extend(form.ok().flatten().and_then(|form| forms.best(form, Vec::new())));
     }
-    if let Ok(Some(chains)) = forms.with_chains(&best) {
-        best = chains;
-    }
-    Some(best.or_shorter(reduced.clone().compact(alphabet, options).ok()?))
+    found.push(compact);
+    let best = found.into_iter().min_by_key(Printed::rating)?;
+    Some(forms.with_chains(&best).ok().flatten().unwrap_or(best))
 }
 
 /// Latin if all the author's Lorentz indices are.
@@ -84,12 +82,27 @@ struct Forms<'a, 'b> {
     reduced: &'b Reduced,
     options: &'b Options,
     alphabet: Alphabet,
+    /// The signs of the compact form, which no other may exceed.
+    longest: u32,
 }
 
 impl Forms<'_, '_> {
     fn with_value(&self, value: Value) -> Reduced {
         let (kinematics, names) = (self.evaluator.kinematics.clone(), self.evaluator.scope.names.clone());
         Reduced { value, kinematics, names, ..self.reduced.clone() }
+    }
+
+    /// The best grouping of one form. The author's projectors are worth many signs.
+    fn best(&self, form: Reduced, chains: Vec<Chained>) -> Option<Printed> {
+        let lines =
+            |own: &Monomial| (0..Matrices::LINES).any(|line| own.matrices.on(line).chirality().is_some());
+        let has_projectors = form.value.monomials().any(lines)
+            || chains.iter().flat_map(|part| &part.chains).any(|chain| chain.tail.chirality().is_some());
+        let wrote_projector = self.origin.typed.any(&|expr| matches!(expr, Expr::Projector(_)));
+        let wrote_gamma5 = self.origin.typed.any(&|expr| matches!(expr, Expr::Gamma5));
+        let mut best = form.regrouped(chains, self.alphabet, self.longest, self.options)?;
+        best.merit += if has_projectors && wrote_projector && !wrote_gamma5 { 1 + best.signs / 4 } else { 0 };
+        Some(best)
     }
 
     fn has_matrices(&self) -> bool {
@@ -149,11 +162,11 @@ impl Forms<'_, '_> {
             sum = shorter;
             let terms: usize = sum.iter().map(|part| part.poly.terms.len()).sum();
             if is_new && terms <= (4 * self.reduced.term_count() + 16).min(MOST_TERMS) {
-                found.extend(self.printed(&sum).ok().map(|printed| (printed, sum.clone())));
+                found.extend(self.printed(&sum).ok().flatten().map(|printed| (printed, sum.clone())));
             }
         }
-        found.retain(|(printed, _)| printed.signs < best.signs);
-        found.sort_by_key(|(printed, _)| printed.signs);
+        found.retain(|(printed, _)| printed.rating() < best.rating());
+        found.sort_by_key(|(printed, _)| printed.rating());
         for (printed, sum) in found {
             if self.evaluator.chains_equal(&sum, value)? {
                 return Ok(Some(printed));
@@ -162,7 +175,7 @@ impl Forms<'_, '_> {
         Ok(None)
     }
 
-    fn printed(&mut self, sum: &[Chained]) -> Evaluated<Printed> {
+    fn printed(&mut self, sum: &[Chained]) -> Evaluated<Option<Printed>> {
         let (chiral, mut presented) = (ChiralFields::of(&self.evaluator, &[self.origin.typed]), Vec::new());
         for Chained { key, chains, poly } in sum {
             let value = present(&mut self.evaluator, Value::part(key.clone(), poly.clone()), &chiral)?;
@@ -172,7 +185,7 @@ impl Forms<'_, '_> {
                 poly,
             }));
         }
-        Ok(self.with_value(Value::default()).regrouped(presented, self.alphabet, self.options)?)
+        Ok(self.best(self.with_value(Value::default()), presented))
     }
 }
 

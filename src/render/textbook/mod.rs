@@ -7,6 +7,8 @@ mod terms;
 mod search;
 
 mod scalars;
+mod sharing;
+mod square;
 
 mod pieces;
 
@@ -17,12 +19,12 @@ use self::pieces::Pieces;
 use self::print::{Printer, depth_of_mark};
 use self::search::Search;
 use self::signs::signs;
-use self::terms::{Gamma5, Splitter};
+use self::terms::Splitter;
 use super::stand_ins::{self, Alphabet};
 use super::term::TermWriter;
 use super::{Appearance, Break, Place, Stretch, Typeset, width};
-use crate::algebra::Kinematics;
 use crate::algebra::chain::Chained;
+use crate::algebra::{Kinematics, Number};
 
 /// One form, ready to be compared with others.
 #[derive(Clone, Debug)]
@@ -30,6 +32,8 @@ pub struct Printed {
     pub typeset: Typeset,
     /// How many signs a reader sees.
     pub signs: u32,
+    /// By how many signs another form must be shorter to be chosen instead.
+    pub merit: u32,
     pub has_epsilon: bool,
 }
 
@@ -41,30 +45,60 @@ impl Printed {
         let (latex, dummies) = stand_ins::lettered(&String::from_utf8_lossy(&bytes), alphabet);
         let signs = signs(&latex);
         (typeset.text, typeset.dummies) = (vec![Stretch::new(0, latex.into_bytes())], dummies);
-        Self { typeset, signs, has_epsilon }
+        Self { typeset, signs, merit: 0, has_epsilon }
     }
 
-    /// This one, if they are equally long.
-    pub fn or_shorter(self, other: Self) -> Self {
-        if other.signs < self.signs { other } else { self }
+    /// The least is the best.
+    pub fn rating(&self) -> i64 {
+        i64::from(self.signs) - i64::from(self.merit)
     }
 }
 
-/// The shortest grouping that is found for `parts`, which must have a term. Their matrices are either
-/// in their chains or, where they have none, in their terms. Coefficients are those of the printed symbols.
-pub fn regrouped(parts: &[Chained], kinematics: &Kinematics, look: &Appearance) -> Printed {
-    let (writer, search) = (&mut TermWriter::new(look, kinematics), &mut Search::new(Pieces::new(look.mode)));
-    let gamma5 = if look.gamma5_anticommutes { Gamma5::Last } else { Gamma5::First };
-    let mut terms =
-        Splitter { look, kinematics, gamma5, writer, search, scalars: Default::default() }.products(parts);
-    let grouped = search.shortest(terms.clone());
-    search.pieces.sort(&mut terms);
+/// The best grouping of `parts` that is found and has at most `longest` signs. Their matrices are
+/// either in their chains or, where they have none, in their terms. Coefficients are those of the
+/// printed symbols.
+pub fn regrouped(
+    parts: &[Chained],
+    kinematics: &Kinematics,
+    look: &Appearance,
+    longest: u32,
+) -> Option<Printed> {
+    let mut found = groupings(parts, kinematics, look, false);
+    let is_close = |own: &Printed| own.signs <= longest + longest / 2;
+    if found.iter().any(is_close) && !found.iter().any(|own| own.merit > 0 && own.signs <= longest) {
+        found.extend(groupings(parts, kinematics, look, true));
+    }
+    found.into_iter().filter(|own| own.signs <= longest).min_by_key(Printed::rating)
+}
+
+fn groupings(parts: &[Chained], kinematics: &Kinematics, look: &Appearance, is_frugal: bool) -> Vec<Printed> {
+    let writer = &mut TermWriter::new(look, kinematics);
+    let search = &mut Search::new(Pieces::new(look.mode), is_frugal);
+    let terms = Splitter { look, kinematics, writer, search, scalars: Default::default() }.products(parts);
+    if terms.is_empty() {
+        return Vec::new();
+    }
+    let whole = search.bracketed(terms.clone());
+    let has_common_factor =
+        whole.pieces().count() > 1 || ![1, -1].map(Number::integer).contains(&whole.number);
+    // Each with its merit beyond that of being grouped at all.
+    let forms = [
+        has_common_factor.then(|| (vec![whole.clone()], Some(2))),
+        Some((search.without_needless_brackets(vec![whole]), Some(0))),
+        Some((search.by_denominator(terms), None)),
+    ];
     let has_epsilon = parts.iter().flat_map(|part| part.poly.monomials()).any(|own| own.epsilon.is_some());
-    let [grouped, plain] = [grouped, terms].map(|terms| {
+    let printed = |(mut terms, merit): (Vec<_>, Option<u32>)| {
+        search.pieces.sort(&mut terms);
         let latex = Printer { look, writer, search, scalar_dummies: 0, is_outermost: false }.sum(&terms, 0);
-        Printed::of(with_breaks(&stand_ins::lettered(&latex, look.alphabet).0), look.alphabet, has_epsilon)
-    });
-    grouped.or_shorter(plain)
+        let printed = Printed::of(
+            with_breaks(&stand_ins::lettered(&latex, look.alphabet).0),
+            look.alphabet,
+            has_epsilon,
+        );
+        Printed { merit: merit.map_or(0, |merit| merit + 2 + printed.signs / 8), ..printed }
+    };
+    forms.into_iter().flatten().map(printed).collect()
 }
 
 fn with_breaks(marked: &str) -> Typeset {

@@ -16,6 +16,8 @@ pub const SIGN: Cost = 8;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Shape {
     Scalar(Atom),
+    /// The square of a sum of vectors, with that sum in its brackets.
+    Square(String),
     /// A tensor or a matrix.
     Text(String),
     /// A vector with an index.
@@ -127,11 +129,12 @@ impl Pieces {
         let id = self.id(Shape::Sum(Rc::clone(&terms)), |pieces| {
             let class = terms.iter().map(|term| pieces.class(term)).max().unwrap_or(Class::Scalar);
             let nesting = 1 + terms.iter().map(|term| pieces.nesting(term)).max().unwrap_or(0);
-            let indices_saved = pieces.shared_index(&terms).map_or(0, |(_, index)| signs(index));
-            let inside = inside.saturating_sub(SIGN * indices_saved * (terms.len() as Cost - 1));
+            let indices_saved =
+                pieces.shared_index(&terms).map_or(0, |(_, index)| signs(index) * terms.len() as Cost);
+            let inside = inside.saturating_sub(SIGN * indices_saved);
             // A tie goes to the brackets, but deep ones are harder to read than their signs say.
             let brackets =
-                [2 * SIGN - 1, 2 * SIGN - 1, 3 * SIGN, 8 * SIGN].get(nesting - 1).unwrap_or(&(32 * SIGN));
+                [2 * SIGN - 1, 2 * SIGN - 1, 3 * SIGN, 16 * SIGN].get(nesting - 1).unwrap_or(&(64 * SIGN));
             (class, pieces.rank(&terms[0]), inside + brackets, nesting)
         });
         let mut product = Product::number(sign);
@@ -194,7 +197,7 @@ impl Pieces {
             let below: Word = term.factors.iter().filter(|own| own.1 < 0).map(|own| own.0).collect();
             let powers: Vec<_> = term.factors.iter().map(|&(id, power)| (id, Reverse(power))).collect();
             let ends = term.word.iter().filter(|&&id| matches!(self[id].shape, Shape::Line { .. })).count();
-            (ends, structure, tensors, below, [masses, products, symbols], powers, term.word.clone())
+            (ends, structure, tensors, masses, below, [products, symbols], powers, term.word.clone())
         });
     }
 }

@@ -6,7 +6,7 @@ use super::search::Search;
 use crate::algebra::{Atom, AtomKind, Factor, Number, SlotKind};
 use crate::render::coefficient::Coefficient;
 use crate::render::lines::{between, is_index};
-use crate::render::names::push_script;
+use crate::render::names::{bracketed_power, push_script};
 use crate::render::stand_ins::{FIRST_SCALAR_DUMMY, dummy, is_scalar_dummy};
 use crate::render::term::TermWriter;
 use crate::render::{Appearance, Label, Width, width};
@@ -58,10 +58,25 @@ fn joined<'t>(number: String, texts: impl IntoIterator<Item = &'t Text>) -> Stri
     latex
 }
 
-/// Letters that are nearly always plain factors. Any other may be a function, a spinor or a polarisation.
+/// Whether a reader may take this for a function, a spinor or a polarisation.
 fn takes_argument(label: &Label) -> bool {
-    let is_plain = ["m", "M", "x", "y", "z", "s", "t", "e", "g", "N", "p", "k", "q", r"\pi", r"\alpha"];
-    label.argument.is_none() && !label.is_call && !is_plain.contains(&label.head.as_str())
+    let is_plain = match label.head.as_bytes() {
+        b"f" | b"F" | b"S" | b"u" | b"v" => false,
+        [b'A'..=b'L' | b'W'] => !label.lower.starts_with(|first: char| first.is_ascii_digit()),
+        [_] => true,
+        _ => [r"\pi", r"\alpha", r"\ell", r"\mu", r"\xi"].contains(&label.head.as_str()),
+    };
+    label.argument.is_none() && !label.is_call && !is_plain
+}
+
+/// Constants, couplings, masses and then the rest.
+fn symbol_order(label: &Label) -> usize {
+    match label.head.as_str() {
+        head if head.starts_with(r"\sqrt") || head == r"\pi" => 0,
+        "e" | "g" | "G" | r"\alpha" => 1,
+        "m" | "M" => 2,
+        _ => 3,
+    }
 }
 
 pub struct Printer<'a, 'b> {
@@ -97,19 +112,28 @@ impl Printer<'_, '_> {
     /// A sum that can take over the minus of its term: any to save a sign, and else one like x − 1.
     fn turnable(&self, term: &Product, is_first: bool) -> Option<Id> {
         let pieces = &self.search.pieces;
+        let word = match term.word.first().map(|&id| &pieces[id].shape) {
+            Some(Shape::Line { inner, .. }) if term.word.len() == 1 => inner,
+            _ => &term.word,
+        };
         let can_turn = |&id: &Id| {
-            let Some(terms) =
-                pieces.terms(id).filter(|_| term.power_of(id) % 2 != 0 || term.word.contains(&id))
+            let Some(terms) = pieces.terms(id).filter(|_| term.power_of(id) % 2 != 0 || word.contains(&id))
             else {
                 return false;
             };
-            let is_once = term.word.iter().filter(|&&own| own == id).count() <= 1;
+            let is_once = word.iter().filter(|&&own| own == id).count() <= 1;
             let is_difference =
                 matches!(&terms[..], [_, last] if last.is_number() && last.number.looks_negative());
             let is_mixed = terms.iter().any(|own| own.number.looks_negative());
             is_once && ((is_difference && term.power_of(id) > 0) || (is_first && is_mixed))
         };
-        let candidates = term.pieces().filter(can_turn).filter(|_| term.number.looks_negative());
+        let candidates = term
+            .factors
+            .iter()
+            .map(|own| own.0)
+            .chain(word.iter().copied())
+            .filter(can_turn)
+            .filter(|_| term.number.looks_negative());
         candidates.min_by_key(|&id| (term.power_of(id) < 0, pieces[id].class, pieces[id].cost))
     }
 
@@ -184,10 +208,11 @@ impl Printer<'_, '_> {
         let (piece, names) = (&self.search.pieces[id], self.look.names);
         let (kind, order) = match &piece.shape {
             Shape::Scalar(atom) => match atom.kind() {
-                AtomKind::Symbol(number) => {
-                    (if names.symbols[number].has_open_argument() { 2 } else { 0 }, 0)
-                }
-                AtomKind::Metric(a, b) if a == b => (0, 1),
+                AtomKind::Symbol(number) => (
+                    if names.symbols[number].has_open_argument() { 2 } else { 0 },
+                    symbol_order(&names.symbols[number]),
+                ),
+                AtomKind::Metric(a, b) if a == b => (0, 4),
                 _ => (3, 0),
             },
             Shape::Vector(_, _, index) => {
@@ -203,7 +228,10 @@ impl Printer<'_, '_> {
         let is_product = |&&(id, _): &&(Id, i32)| self.place(id) == (Class::Scalar, 3, 0);
         let has_one_product = factors.iter().filter(is_product).count() == 1;
         let is_sum = |id: Id| {
-            !matches!(&self.search.pieces[id].shape, Shape::Scalar(_) | Shape::Text(_) | Shape::Vector(..))
+            !matches!(
+                &self.search.pieces[id].shape,
+                Shape::Scalar(_) | Shape::Square(_) | Shape::Text(_) | Shape::Vector(..)
+            )
         };
         let widest = factors
             .iter()
@@ -215,6 +243,11 @@ impl Printer<'_, '_> {
             self.is_outermost = is_outermost && Some(id) == widest;
             match self.search.pieces[id].shape.clone() {
                 Shape::Scalar(atom) => self.scalar(atom, power.unsigned_abs(), has_one_product),
+                Shape::Square(sum) if power.abs() == 1 => Text::new(format!("{sum}^2")),
+                Shape::Square(sum) => Text::new(bracketed_power(
+                    &format!("{sum}^2"),
+                    power.unsigned_abs().try_into().unwrap_or(u16::MAX),
+                )),
                 Shape::Text(latex) => {
                     let is_loose = latex.contains(r"\cdot") && !latex.ends_with(')');
                     Text { takes_argument: latex.contains("epsilon}"), is_loose, ..Text::new(latex) }
@@ -223,7 +256,7 @@ impl Printer<'_, '_> {
                     takes_argument: takes_argument(&label),
                     ..Text::new(label.with_index(height, &index))
                 },
-                Shape::Line { ends, inner, is_alone } => self.line(&ends, &inner, is_alone, depth),
+                Shape::Line { ends, inner, is_alone } => self.line(&ends, &inner, is_alone, turned, depth),
                 Shape::Sum(_) => self.bracket(id, power.unsigned_abs(), turned == Some(id), depth, false),
             }
         };
@@ -249,17 +282,24 @@ impl Printer<'_, '_> {
         Text { latex, bare: None, takes_argument, is_loose }
     }
 
-    fn line(&mut self, ends: &[Label; 2], inner: &[Id], is_alone: bool, depth: u32) -> Text {
+    fn line(
+        &mut self,
+        ends: &[Label; 2],
+        inner: &[Id],
+        is_alone: bool,
+        turned: Option<Id>,
+        depth: u32,
+    ) -> Text {
         let has_indices = ends.iter().any(is_index);
         let depth = depth + u32::from(has_indices || !is_alone);
         let is_outermost = self.is_outermost;
-        let mut texts = self.texts(&inner.iter().map(|&id| (id, 1)).collect::<Vec<_>>(), None, depth);
+        let mut texts = self.texts(&inner.iter().map(|&id| (id, 1)).collect::<Vec<_>>(), turned, depth);
         // Round brackets right after a spinor would hold its argument.
         if let Some(&first) =
-            inner.first().filter(|&&id| !has_indices && self.search.pieces.terms(id).is_some())
+            inner.first().filter(|&&id| !ends[0].head.is_empty() && self.search.pieces.terms(id).is_some())
         {
             self.is_outermost = is_outermost;
-            texts[0] = self.bracket(first, 1, false, depth, true);
+            texts[0] = self.bracket(first, 1, turned == Some(first), depth, true);
         }
         let matrices = match &texts[..] {
             [Text { bare: Some(bare), .. }] if ends.iter().all(is_index) && !bare.contains(r"\frac") => {
@@ -267,7 +307,7 @@ impl Printer<'_, '_> {
             }
             _ => joined(String::new(), &texts),
         };
-        Text { takes_argument: true, ..Text::new(between(ends, &matrices, !is_alone)) }
+        Text { takes_argument: is_alone, ..Text::new(between(ends, &matrices, !is_alone)) }
     }
 
     fn bracket(&mut self, id: Id, power: u32, is_turned: bool, depth: u32, is_square: bool) -> Text {
@@ -284,9 +324,13 @@ impl Printer<'_, '_> {
             push_script(&mut latex, height, index);
             return Text::new(latex);
         }
-        let kind = (pieces[id].nesting - 1).max(is_square.into());
         let inside = self.sum(&terms, depth + 1);
-        let [open, close] = [["(", ")"], ["[", "]"], [r"\{", r"\}"]][kind % 3];
+        let kind = match ["(", "[", r"\{"].iter().rposition(|open| inside.contains(open)) {
+            None => usize::from(is_square),
+            Some(1) => 2,
+            Some(_) => 1,
+        };
+        let [open, close] = [["(", ")"], ["[", "]"], [r"\{", r"\}"]][kind];
         // Brackets of a fixed size need no partner on their own row.
         let [left, right] = match inside.contains(r"\frac") {
             true if inside == unbroken(&inside) => [r"\left", r"\right"],
@@ -303,16 +347,19 @@ impl Printer<'_, '_> {
 
     /// A sum of vectors without their index, a positive one first.
     fn vectors(&self, terms: &[Product]) -> String {
+        let label = |term: &Product| match &self.search.pieces[term.factors[0].0].shape {
+            Shape::Vector(label, ..) => Some(label),
+            _ => None,
+        };
         let (mut latex, mut terms) = (String::new(), terms.to_vec());
+        terms.sort_by_cached_key(|term| label(term).map(Label::precedence));
         let positive = terms.iter().position(|term| !term.number.looks_negative());
         terms[..=positive.unwrap_or(0)].rotate_right(1);
         for term in terms {
             let Coefficient { negative, above, .. } = Coefficient::new(&term.number, self.look.mode, "");
             latex += [[" + ", " - "], ["", "-"]][usize::from(latex.is_empty())][usize::from(negative)];
             latex += &above.latex;
-            if let Shape::Vector(label, ..) = &self.search.pieces[term.factors[0].0].shape {
-                latex += &label.latex();
-            }
+            latex.extend(label(&term).map(Label::latex));
         }
         latex
     }

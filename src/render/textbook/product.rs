@@ -58,6 +58,12 @@ impl Product {
         Self { number: &self.number * number, ..self }
     }
 
+    /// Of a scalar.
+    pub fn power(&self, exponent: i32) -> Self {
+        let base = if exponent < 0 { self.inverse() } else { self.clone() };
+        (0..exponent.abs()).fold(Self::one(), |product, _| product.times(&base))
+    }
+
     /// Of the number and the factors.
     pub fn inverse(&self) -> Self {
         let factors = self.factors.iter().map(|&(id, power)| (id, -power)).collect();
@@ -84,6 +90,20 @@ pub fn common<'a>(mut terms: impl Iterator<Item = &'a Product> + Clone) -> [Prod
         right.word.drain(..right.word.len() - shared);
     }
     [left, right]
+}
+
+/// The terms with each key, in the order of their first arrival.
+pub fn grouped_by<K: Eq + std::hash::Hash>(
+    terms: Vec<Product>,
+    key: impl Fn(&Product) -> K,
+) -> Vec<Vec<Product>> {
+    let (mut groups, mut places) = (Vec::new(), foldhash::HashMap::default());
+    for term in terms {
+        let at = *places.entry(key(&term)).or_insert(groups.len());
+        groups.resize(groups.len().max(at + 1), Vec::new());
+        groups[at].push(term);
+    }
+    groups
 }
 
 /// Adds up like terms, in the order of their first arrival.

@@ -53,7 +53,7 @@ pub fn factorised(terms: &[Product], steps: &mut usize) -> Option<(Product, Vec<
         let factors = own.factors.iter().map(factor).collect::<Option<Vec<_>>>()?;
         Some(Term { coefficient: own.number.clone(), monomial: Monomial::of(factors) })
     };
-    let found = scalar::factor_spending(&terms.iter().map(term).collect::<Option<Poly>>()?, steps);
+    let found = scalar::factor(&terms.iter().map(term).collect::<Option<Poly>>()?, steps);
     let product = |Term { coefficient, monomial }| {
         let mut product = Product::number(coefficient);
         for Factor { atom, power } in monomial.factors {

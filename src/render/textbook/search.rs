@@ -1,14 +1,14 @@
 //! Looks for the shortest way to bracket a sum. Every step is the distributive law, or a
 //! factorisation that was checked by exact division, so each form has the value that it started from.
 
-use std::cmp::Reverse;
 use std::rc::Rc;
 
 use super::pieces::{Class, Cost, Pieces, SIGN, Shape};
-use super::product::{Id, Product, Word, collected, common};
+use super::product::{Id, Product, Word, collected, common, grouped_by};
 use super::scalars;
+use super::sharing::sharing;
 use crate::algebra::Number;
-use crate::render::{Label, Mode};
+use crate::render::Mode;
 
 /// Terms that the search of one form may look at, and steps of factorisation.
 const STEPS: usize = 30_000;
@@ -17,15 +17,8 @@ const DEEPEST: usize = 16;
 /// Sums up to this length are searched from several first steps.
 const SHORT: usize = 10;
 
-/// What some terms of a sum may share.
-#[derive(Clone, PartialEq, Eq, Hash)]
-enum Feature {
-    Above(Id),
-    Below(Id),
-    First(Id),
-    Last(Id),
-    Ends(Rc<[Label; 2]>),
-    Number(Number),
+fn has_fractions(terms: &[Product]) -> bool {
+    terms.iter().flat_map(|term| &term.factors).any(|&(_, power)| power < 0)
 }
 
 pub struct Search {
@@ -37,12 +30,14 @@ pub struct Search {
     steps: usize,
     factoring_steps: usize,
     depth: usize,
+    /// Whether length alone decides. Otherwise factors and collected structures are worth some signs.
+    is_frugal: bool,
 }
 
 impl Search {
-    pub fn new(pieces: Pieces) -> Self {
+    pub fn new(pieces: Pieces, is_frugal: bool) -> Self {
         let (known, merges) = Default::default();
-        Self { pieces, known, merges, steps: STEPS, factoring_steps: FACTORING_STEPS, depth: 0 }
+        Self { pieces, known, merges, steps: STEPS, factoring_steps: FACTORING_STEPS, depth: 0, is_frugal }
     }
 
     fn spend(&mut self, steps: usize) -> bool {
@@ -50,11 +45,23 @@ impl Search {
         self.steps > 0 && self.depth < DEEPEST
     }
 
-    pub fn shortest(&mut self, terms: Vec<Product>) -> Vec<Product> {
-        let whole = self.bracketed(terms);
-        let mut terms = self.without_needless_brackets(vec![whole]);
-        self.pieces.sort(&mut terms);
-        terms
+    /// No brackets but the fraction bars.
+    pub fn by_denominator(&mut self, terms: Vec<Product>) -> Vec<Product> {
+        let below = |term: &Product| Product {
+            factors: term.factors.iter().copied().filter(|&(_, power)| power < 0).collect(),
+            ..Product::one()
+        };
+        let mut fractions = Vec::new();
+        for group in grouped_by(terms, below) {
+            let below = below(&group[0]);
+            if below.pieces().any(|id| self.pieces.is_scalar_sum(id)) {
+                let above = group.into_iter().map(|term| term.times(&below.inverse())).collect();
+                fractions.push(self.sum(above).times(&below));
+            } else {
+                fractions.extend(group);
+            }
+        }
+        fractions
     }
 
     /// A sum as one product: what its terms share, around the shortest form of the rest.
@@ -90,6 +97,13 @@ impl Search {
                 return first.clone();
             }
             Mode::Float => Number::ONE,
+            // Terms that have fraction bars anyway keep their numbers under them.
+            Mode::Rational
+                if has_fractions(terms) && terms.iter().any(|term| term.number.is_gaussian_integer()) =>
+            {
+                let [numerator, zero, _] = Number::content(terms.iter().map(|term| &term.number)).parts();
+                Number::from_parts([numerator, zero, 1.into()])
+            }
             Mode::Rational => Number::content(terms.iter().map(|term| &term.number)),
         };
         (&unit * &size).times(if first.looks_negative() { -1 } else { 1 })
@@ -140,14 +154,18 @@ impl Search {
 
     /// A polynomial in its factors. Fractions go over one bar if that is shorter.
     fn scalar(&mut self, terms: &[Product]) -> Product {
-        let has_fractions = terms.iter().flat_map(|term| &term.factors).any(|&(_, power)| power < 0);
+        let has_fractions = has_fractions(terms);
         let factorised = self.factorised(terms, has_fractions);
         if let Some(product) = factorised.clone().filter(|_| !has_fractions) {
             return product;
         }
         let grouped = self.grouped(terms);
         let grouped = self.sum(grouped);
-        factorised.filter(|own| self.cost(own) <= self.cost(&grouped)).unwrap_or(grouped)
+        // Factors tell the reader more than their length does.
+        let sums =
+            factorised.iter().flat_map(|own| &own.factors).filter(|own| self.pieces.is_scalar_sum(own.0));
+        let allowance = if sums.map(|own| own.1.max(0)).sum::<i32>() > 1 && !self.is_frugal { 4 } else { 3 };
+        factorised.filter(|own| 3 * self.cost(own) <= allowance * self.cost(&grouped)).unwrap_or(grouped)
     }
 
     /// `None` if that changes nothing.
@@ -160,29 +178,37 @@ impl Search {
             true => scalars::over_one_bar(&self.pieces, terms, &mut self.steps)?,
             false => (terms.to_vec(), Product::one()),
         };
-        let (mut product, sums) = scalars::factorised(&above, &mut self.factoring_steps)?;
+        let (mut product, mut sums) = scalars::factorised(&above, &mut self.factoring_steps)?;
         (has_fractions || !matches!(sums[..], [(_, 1)])).then_some(())?;
-        for (sum, power) in sums {
-            let factor = self.bracketed(sum);
-            product = (0..power).fold(product, |product, _| product.times(&factor));
+        product = product.times(&below.inverse());
+        // The square of a difference of fractions stays one.
+        if let [(sum, power @ 2..)] = &mut sums[..]
+            && sum.len() == 2
+            && below.factors.len() > 1
+            && below.factors.iter().all(|&(id, own)| own % *power == 0 && !self.pieces.is_scalar_sum(id))
+        {
+            let root = Product {
+                factors: below.factors.iter().map(|&(id, own)| (id, -own / *power)).collect(),
+                ..Product::one()
+            };
+            let fractions = self.sum(sum.iter().map(|term| term.clone().times(&root)).collect());
+            return Some(product.times(&below).times(&fractions.power(*power)));
         }
-        Some(product.times(&below.inverse()))
+        for (sum, power) in sums {
+            product = product.times(&self.bracketed(sum).power(power));
+        }
+        Some(product)
     }
 
     /// Each structure once, with its coefficient, unless another grouping is clearly shorter.
     fn by_structure(&mut self, terms: &[Product]) -> Product {
-        let (mut groups, mut places) = (Vec::<Vec<Product>>::new(), foldhash::HashMap::default());
-        for term in terms {
-            let structure: Word = term.pieces().filter(|&id| self.pieces[id].class > Class::Scalar).collect();
-            let at = *places.entry(structure).or_insert(groups.len());
-            groups.resize(groups.len().max(at + 1), Vec::new());
-            groups[at].push(term.clone());
-        }
+        let is_structure = |id: &Id| self.pieces[*id].class > Class::Scalar;
+        let groups = grouped_by(terms.to_vec(), |term| term.pieces().filter(is_structure).collect::<Word>());
         let folded: Vec<Product> = groups.into_iter().map(|group| self.bracketed(group)).collect();
         let mut best = self.grouped(&folded);
         if folded.len() < terms.len() && terms.len() <= 4 * SHORT {
             let other = self.grouped(terms);
-            if self.cost_of_sum(&other) * 9 < self.cost_of_sum(&best) * 8 {
+            if self.cost_of_sum(&other) * 4 < self.cost_of_sum(&best) * if self.is_frugal { 4 } else { 3 } {
                 best = other;
             }
         }
@@ -191,8 +217,9 @@ impl Search {
 
     /// Brackets the terms that share most, for as long as some share anything.
     fn grouped(&mut self, terms: &[Product]) -> Vec<Product> {
-        let mut best = (self.cost_of_sum(terms), terms.to_vec());
-        for skipped in 0..if terms.len() <= SHORT && self.steps > STEPS / 2 { 3 } else { 1 } {
+        let plain = self.without_needless_brackets(terms.to_vec());
+        let mut best = (self.cost_of_sum(&plain), plain);
+        for skipped in 0..if terms.len() <= SHORT && self.steps > STEPS / 2 { 5 } else { 1 } {
             let (mut own, mut passed_over) = (terms.to_vec(), skipped);
             while self.group_once(&mut own, std::mem::take(&mut passed_over)) {}
             if own == terms {
@@ -208,7 +235,10 @@ impl Search {
     }
 
     fn group_once(&mut self, terms: &mut Vec<Product>, passed_over: usize) -> bool {
-        for members in self.sharing(terms).into_iter().skip(passed_over).take(4) {
+        if terms.len() < 2 || !self.spend(terms.len()) {
+            return false;
+        }
+        for members in sharing(&self.pieces, terms).into_iter().skip(passed_over).take(4) {
             if !self.spend(members.len()) {
                 break;
             }
@@ -225,55 +255,8 @@ impl Search {
         false
     }
 
-    /// The sets of terms with a feature in common, the most promising first.
-    fn sharing(&mut self, terms: &[Product]) -> Vec<Vec<usize>> {
-        if terms.len() < 2 || !self.spend(terms.len()) {
-            return Vec::new();
-        }
-        let (mut sets, mut places) = (Vec::<(Feature, Vec<usize>)>::new(), foldhash::HashMap::default());
-        for (at, term) in terms.iter().enumerate() {
-            let factors = term
-                .factors
-                .iter()
-                .map(|&(id, power)| if power > 0 { Feature::Above(id) } else { Feature::Below(id) });
-            let ends = term.word.first().filter(|_| term.word.len() == 1).and_then(|&id| {
-                match &self.pieces[id].shape {
-                    Shape::Line { ends, .. } => Some(Feature::Ends(Rc::clone(ends))),
-                    _ => None,
-                }
-            });
-            let size = term.number.times(if term.number.looks_negative() { -1 } else { 1 });
-            let others = [
-                term.word.first().map(|&id| Feature::First(id)),
-                term.word.last().map(|&id| Feature::Last(id)),
-                ends,
-                (size != Number::ONE).then_some(Feature::Number(size)),
-            ];
-            for feature in factors.chain(others.into_iter().flatten()) {
-                let place = *places.entry(feature.clone()).or_insert(sets.len());
-                sets.extend((place == sets.len()).then(|| (feature, Vec::new())));
-                sets[place].1.push(at);
-            }
-        }
-        let mut rated = Vec::new();
-        for (feature, members) in sets.into_iter().filter(|(_, members)| members.len() > 1) {
-            let [left, right] = common(members.iter().map(|&at| &terms[at]));
-            let shared: Cost = left.pieces().chain(right.pieces()).map(|id| self.pieces[id].cost).sum();
-            let own = match feature {
-                Feature::Ends(_) => 8 * SIGN,
-                Feature::Below(_) => 2 * SIGN,
-                Feature::Number(number) => self.cost(&Product::number(number)),
-                _ => 0,
-            };
-            rated.push((Reverse((shared + own).saturating_mul(members.len() as Cost - 1)), members));
-        }
-        rated.sort();
-        rated.dedup_by(|a, b| a.1 == b.1);
-        rated.into_iter().map(|(_, members)| members).collect()
-    }
-
     /// Multiplies out each lone sum that is shorter so. A structure keeps its coefficient.
-    fn without_needless_brackets(&mut self, terms: Vec<Product>) -> Vec<Product> {
+    pub fn without_needless_brackets(&mut self, terms: Vec<Product>) -> Vec<Product> {
         let mut shorter = Vec::new();
         for term in terms {
             let merged = self.merged(&term);
@@ -312,8 +295,7 @@ impl Search {
             });
             let Some((_, pair, power, merge)) = merges.min_by_key(|own| own.0) else { return term };
             pair.into_iter().for_each(|id| term.include(id, -power));
-            let merge = if power < 0 { merge.inverse() } else { merge };
-            term = (0..power.abs()).fold(term, |term, _| term.times(&merge));
+            term = term.times(&merge.power(power));
         }
     }
 
@@ -326,7 +308,9 @@ impl Search {
         let terms = is_short.then(|| scalars::expanded(&self.pieces, &product)).flatten().map(collected);
         self.spend(terms.as_ref().map_or(0, Vec::len));
         let merge = terms.filter(|terms| terms.len() <= 3).map(|terms| self.sum(terms));
-        let merge = merge.filter(|own| self.cost(own) < pair.iter().map(|&id| self.pieces[id].cost).sum());
+        let (factors, share) =
+            (pair.iter().map(|&id| self.pieces[id].cost).sum::<Cost>(), if self.is_frugal { 4 } else { 3 });
+        let merge = merge.filter(|own| 4 * self.cost(own) < share * factors);
         self.merges.insert(pair, merge.clone());
         merge
     }
@@ -364,6 +348,11 @@ impl Search {
             *side = side.saturating_add(self.pieces[id].cost + SIGN * digits(power.into()));
         }
         let has_bar = sides[1] > 0;
+        // A fraction times a bracket of fractions is hard to read.
+        let mut inner = term.pieces().filter_map(|id| self.pieces.terms(id));
+        if has_fractions(std::slice::from_ref(term)) && inner.any(|terms| has_fractions(&terms)) {
+            sides[1] += 16 * SIGN;
+        }
         let one = if sides[0] == 0 || (below > 0 && above == 0) { SIGN } else { 0 };
         sides[0].saturating_add(sides[1]).saturating_add(one + if has_bar { SIGN } else { 0 })
     }

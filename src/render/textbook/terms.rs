@@ -5,24 +5,18 @@ use std::rc::Rc;
 use super::pieces::{Class, Rank, Shape};
 use super::product::{Id, Product, Word};
 use super::search::Search;
+use super::square::take_square;
 use crate::algebra::chain::{Chain, Chained};
 use crate::algebra::{Atom, AtomKind, Basis, Chirality, Kinematics, Monomial, Number, Slot, SlotKind, Term};
-use crate::render::Appearance;
 use crate::render::lines::PartText;
 use crate::render::tensors::{Index, Tensor, Tensors, tensor, tensors};
 use crate::render::term::TermWriter;
-
-/// Which side of the other matrices γ₅ stands on, where it anticommutes.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Gamma5 {
-    First,
-    Last,
-}
+use crate::render::{Appearance, Label, chain_dummy};
+use crate::syntax::Height;
 
 pub struct Splitter<'a, 'b> {
     pub look: &'a Appearance<'a>,
     pub kinematics: &'a Kinematics,
-    pub gamma5: Gamma5,
     pub writer: &'b mut TermWriter<'a>,
     pub search: &'b mut Search,
     pub scalars: foldhash::HashMap<Atom, Product>,
@@ -58,9 +52,16 @@ impl Splitter<'_, '_> {
     fn scalar(&mut self, atom: Atom) -> &Product {
         if !self.scalars.contains_key(&atom) {
             let product = if let AtomKind::Denominator(number) = atom.kind() {
+                let mut rest = self.kinematics.denominator(number).clone();
+                let square = take_square(&mut rest, self.look).map(|(number, sum)| {
+                    let (rank, latex) = (Rank::of(Rank::PRODUCTS, -1), format!("{sum}^2"));
+                    let mut product = Product::number(number);
+                    product
+                        .include(self.search.pieces.leaf(Shape::Square(sum), Class::Scalar, rank, &latex), 1);
+                    product
+                });
                 let terms =
-                    self.kinematics.denominator(number).terms.iter().map(|term| self.scalars_of(term));
-                let terms = terms.collect();
+                    square.into_iter().chain(rest.terms.iter().map(|term| self.scalars_of(term))).collect();
                 self.search.bracketed(terms)
             } else {
                 let rank = match atom.kind() {
@@ -85,9 +86,7 @@ impl Splitter<'_, '_> {
     fn scalars_of(&mut self, term: &Term) -> Product {
         let mut product = Product::number(term.coefficient.clone());
         for factor in term.monomial.factors.iter().filter(|factor| factor.atom.is_scalar()) {
-            let base = self.scalar(factor.atom);
-            let base = if factor.power < 0 { base.inverse() } else { base.clone() };
-            product = (0..factor.power.unsigned_abs()).fold(product, |product, _| product.times(&base));
+            product = product.times(&self.scalar(factor.atom).power(factor.power.into()));
         }
         product
     }
@@ -114,10 +113,7 @@ impl Splitter<'_, '_> {
                 Tensor::Epsilon(_) => self.text(&latex, Class::Epsilon, Rank::of(Rank::EPSILON, 1)),
                 Tensor::Metric(_) => self.text(&latex, Class::Tensor, Rank::of(Rank::METRICS, 1)),
                 Tensor::Declared(_) => self.text(&latex, Class::Tensor, Rank::default()),
-                Tensor::Vector(label, Index { name, height }) => {
-                    let shape = Shape::Vector(label, height, name);
-                    Some(self.search.pieces.leaf(shape, Class::Tensor, Rank::default(), &latex))
-                }
+                Tensor::Vector(label, index) => Some(self.vector(label, index)),
             };
             id.into_iter().for_each(|id| product.include(id, 1));
         }
@@ -131,7 +127,7 @@ impl Splitter<'_, '_> {
             let mut word: Word =
                 self.text(text.colour_on(line), Class::Matrix, Rank::default()).into_iter().collect();
             match chains.get(line) {
-                Some(chain) => self.chain(chain, &mut seen, &mut word),
+                Some(chain) => self.chain(chain, &mut seen, &mut word, &mut product),
                 None => {
                     let sign = self.basis(monomial, line, &matrices[line].body, &mut word);
                     product.number = &product.number * &Number::integer(sign);
@@ -157,42 +153,60 @@ impl Splitter<'_, '_> {
         self.text(latex, Class::Matrix, Rank::of(Rank::TAIL, rank))
     }
 
-    /// Returns the sign of moving γ₅.
+    /// Returns the sign of moving γ₅ to the right, which it does where it anticommutes.
     fn basis(&mut self, monomial: &Monomial, line: usize, body: &str, word: &mut Word) -> i32 {
         let basis = monomial.matrices.on(line);
         let count = basis.rank() + monomial.wedge(line).len();
         let rank = if count > 1 { Rank::of(Rank::SIGMA, count as i32) } else { Rank::of(Rank::GAMMAS, -1) };
         let mut letters = [self.text(body, Class::Matrix, rank), self.tail(basis)];
         let has_gamma5 = matches!(basis, Basis::Axial | Basis::Pseudo);
-        if has_gamma5 && self.gamma5 == Gamma5::First {
+        if has_gamma5 && !self.look.gamma5_anticommutes {
             letters.reverse();
         }
         word.extend(letters.into_iter().flatten());
-        if has_gamma5 && self.gamma5 == Gamma5::Last && count % 2 == 1 { -1 } else { 1 }
+        if has_gamma5 && self.look.gamma5_anticommutes && count % 2 == 1 { -1 } else { 1 }
     }
 
-    /// `seen` are the slots that stand to the left. A dummy among them has its twin here.
-    fn chain(&mut self, chain: &Chain, seen: &mut Vec<Slot>, word: &mut Word) {
-        let look = self.look;
-        let mut index = |slot: Slot| {
-            let is_twin = slot.contracts() && seen.contains(&slot);
-            seen.push(slot);
-            look.index(slot).map(|index| if is_twin { look.twin(&index) } else { index })
-        };
-        let mut letters = chain.letters.iter();
+    /// `seen` are the slots that stand to the left. A dummy among them has its twin here. A vector
+    /// in a σ goes among the `factors`, with a dummy of its own.
+    fn chain(&mut self, chain: &Chain, seen: &mut Vec<Slot>, word: &mut Word, factors: &mut Product) {
+        let (look, mut letters) = (self.look, chain.letters.iter());
         while let Some(letter) = letters.next() {
             let second = letter.opens_sigma.then(|| letters.next()).flatten();
-            let indices: Vec<Index> =
-                [letter].into_iter().chain(second).filter_map(|own| index(own.slot)).collect();
-            let (latex, rank) = match letter.slot.kind() {
-                _ if second.is_some() => (tensor(r"\sigma", &indices), Rank::of(Rank::SIGMA, 2)),
-                SlotKind::Vector(number) => {
+            let (latex, rank) = match (letter.slot.kind(), second) {
+                (SlotKind::Vector(number), None) => {
                     (look.slash(&look.names.vectors[number], false), Rank::of(Rank::GAMMAS, -1))
                 }
-                _ => (tensor(r"\gamma", &indices), Rank::of(Rank::GAMMAS, -1)),
+                (_, None) => {
+                    (tensor(r"\gamma", &[self.index(letter.slot, seen, factors)]), Rank::of(Rank::GAMMAS, -1))
+                }
+                (_, Some(second)) => {
+                    let indices = [letter, second].map(|own| self.index(own.slot, seen, factors));
+                    (tensor(r"\sigma", &indices), Rank::of(Rank::SIGMA, 2))
+                }
             };
             word.extend(self.text(&latex, Class::Matrix, rank));
         }
         word.extend(self.tail(chain.tail));
+    }
+
+    fn index(&mut self, slot: Slot, seen: &mut Vec<Slot>, factors: &mut Product) -> Index {
+        let (look, is_twin) = (self.look, slot.contracts() && seen.contains(&slot));
+        if let Some(index) = look.index(slot) {
+            seen.push(slot);
+            return if is_twin { look.twin(&index) } else { index };
+        }
+        seen.push(Slot::BARE);
+        let name = chain_dummy(Slot::INDICES + seen.iter().filter(|&&own| own == Slot::BARE).count()).into();
+        let index = Index { name, height: Height::Lower };
+        if let SlotKind::Vector(number) = slot.kind() {
+            factors.include(self.vector(look.names.vectors[number].clone(), index.clone()), 1);
+        }
+        look.twin(&index)
+    }
+
+    fn vector(&mut self, label: Label, Index { name, height }: Index) -> Id {
+        let latex = label.with_index(height, &name);
+        self.search.pieces.leaf(Shape::Vector(label, height, name), Class::Tensor, Rank::default(), &latex)
     }
 }
