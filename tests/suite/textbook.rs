@@ -82,6 +82,17 @@ fn coloured_fields_and_latin_indices_read_back() {
 }
 
 #[test]
+fn a_sum_that_stands_twice_and_a_denominator_with_two_spellings_keep_their_value() {
+    for expression in [
+        r"-\bar\psi\,(a-b\gamma_5)\chi\,(a-b\gamma_5)",
+        r"\frac{x^2y+z^2}{x^2-1}+\frac{x^2y}{(x-1)(x+1)}",
+        r"\frac{\slashed p}{x^2-1}-\frac{\slashed p+m}{(x-1)(x+1)}",
+    ] {
+        Oracle::default().assert_equal(expression, &read_back(r"\diracsimplify", "", expression));
+    }
+}
+
+#[test]
 fn a_function_keeps_its_name_and_its_star_in_a_power() {
     assert_eq!(simplified("", r"\sinh^2x"), r"\sinh^2(x)");
     assert_eq!(simplified("", r"\overline{2^n2^n}"), r"((2^{n})^*)^2");

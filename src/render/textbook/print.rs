@@ -208,6 +208,10 @@ impl Printer<'_, '_> {
         let (piece, names) = (&self.search.pieces[id], self.look.names);
         let (kind, order) = match &piece.shape {
             Shape::Scalar(atom) => match atom.kind() {
+                // Before a bracket, these would read as spinors.
+                AtomKind::Symbol(number) if ["u", "v"].contains(&&*names.symbols[number].head) => {
+                    (1, usize::MAX)
+                }
                 AtomKind::Symbol(number) => (
                     if names.symbols[number].has_open_argument() { 2 } else { 0 },
                     symbol_order(&names.symbols[number]),
@@ -238,6 +242,8 @@ impl Printer<'_, '_> {
             .map(|own| own.0)
             .filter(|&id| is_sum(id))
             .max_by_key(|&id| self.search.pieces[id].cost);
+        // The sum that is turned may stand a second time, inside a line.
+        let turns_here = factors.iter().any(|own| Some(own.0) == turned);
         let is_outermost = self.is_outermost;
         let text = |&(id, power): &(Id, i32)| {
             self.is_outermost = is_outermost && Some(id) == widest;
@@ -256,7 +262,9 @@ impl Printer<'_, '_> {
                     takes_argument: takes_argument(&label),
                     ..Text::new(label.with_index(height, &index))
                 },
-                Shape::Line { ends, inner, is_alone } => self.line(&ends, &inner, is_alone, turned, depth),
+                Shape::Line { ends, inner, is_alone } => {
+                    self.line(&ends, &inner, is_alone, turned.filter(|_| !turns_here), depth)
+                }
                 Shape::Sum(_) => self.bracket(id, power.unsigned_abs(), turned == Some(id), depth, false),
             }
         };

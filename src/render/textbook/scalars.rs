@@ -6,6 +6,7 @@ use crate::algebra::{Atom, AtomKind, Factor, Monomial, Poly, Term, scalar};
 
 /// A longer numerator is left in its fractions.
 const MOST_TERMS: usize = 600;
+const HIGHEST_POWER: i32 = 16;
 
 /// Every sum above the fraction bar multiplied out; `None` if that is too long.
 pub fn expanded(pieces: &Pieces, term: &Product) -> Option<Vec<Product>> {
@@ -17,6 +18,7 @@ pub fn expanded(pieces: &Pieces, term: &Product) -> Option<Vec<Product>> {
     for (id, power) in term.factors.iter().copied().filter(is_sum) {
         let inner =
             pieces.terms(id)?.iter().map(|own| expanded(pieces, own)).collect::<Option<Vec<_>>>()?.concat();
+        (power <= HIGHEST_POWER).then_some(())?;
         for _ in 0..power {
             (sum.len() * inner.len() <= MOST_TERMS).then_some(())?;
             sum = collected(sum.iter().flat_map(|left| inner.iter().map(|right| left.clone().times(right))));
@@ -31,6 +33,7 @@ pub fn over_one_bar(
     terms: &[Product],
     steps: &mut usize,
 ) -> Option<(Vec<Product>, Product)> {
+    (*steps > 0).then_some(())?;
     let mut below = Product::one();
     for &(id, power) in terms.iter().flat_map(|term| &term.factors) {
         below.include(id, (-power - below.power_of(id)).max(0));
@@ -38,8 +41,8 @@ pub fn over_one_bar(
     let mut above = Vec::new();
     for term in terms {
         let own = expanded(pieces, &term.clone().times(&below));
-        *steps = steps.checked_sub(own.as_ref().map_or(MOST_TERMS, Vec::len))?;
-        above.extend(own?);
+        *steps = steps.saturating_sub(2 * own.as_ref().map_or(MOST_TERMS, Vec::len));
+        above.extend(own.filter(|_| *steps > 0)?);
     }
     Some((collected(above), below)).filter(|(above, _)| above.len() <= MOST_TERMS)
 }

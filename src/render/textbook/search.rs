@@ -176,7 +176,7 @@ impl Search {
         (self.pieces.mode == Mode::Rational && !is_settled && self.depth < DEEPEST).then_some(())?;
         let (above, below) = match has_fractions {
             true => scalars::over_one_bar(&self.pieces, terms, &mut self.steps)?,
-            false => (terms.to_vec(), Product::one()),
+            false => (collected(terms.to_vec()), Product::one()),
         };
         let (mut product, mut sums) = scalars::factorised(&above, &mut self.factoring_steps)?;
         (has_fractions || !matches!(sums[..], [(_, 1)])).then_some(())?;

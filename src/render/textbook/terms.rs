@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::pieces::{Class, Rank, Shape};
-use super::product::{Id, Product, Word};
+use super::product::{Id, Product, Word, collected};
 use super::search::Search;
 use super::square::take_square;
 use crate::algebra::chain::{Chain, Chained};
@@ -45,7 +45,8 @@ impl Splitter<'_, '_> {
             let text = PartText::new(self.look, key);
             products.extend(poly.terms.iter().map(|term| self.product(&text, chains, term)));
         }
-        products
+        // Denominators that were written differently may have the same factors.
+        collected(products)
     }
 
     /// An atom, or the factors of a denominator.
