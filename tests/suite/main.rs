@@ -32,4 +32,5 @@ mod robustness;
 mod safety;
 mod spinors;
 mod tensors;
+mod textbook;
 mod watch;
