@@ -48,6 +48,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         "expander" => expander(&text),
         "latex" => scanner(&text, filter),
         "markdown" => scanner(&text, filter_markdown),
+        "audit" => dirac_tex::__private::fuzz_audit(bytes),
         "cache" => dirac_tex::__private::fuzz_cache(bytes),
         other => panic!("there is no target {other}"),
     }

@@ -69,6 +69,8 @@ pub use api::{
 #[doc(hidden)]
 pub mod __private {
     #[cfg(fuzzing)]
+    pub use crate::audit::fuzz as fuzz_audit;
+    #[cfg(fuzzing)]
     pub use crate::cache::fuzz as fuzz_cache;
     pub use crate::cli::{dirac, dirac_tex};
 }

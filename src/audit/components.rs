@@ -1,11 +1,17 @@
 //! Equations that are meant for each value of their indices, such as (γ^i)² = −1.
 
+use std::collections::BTreeSet;
+
 use super::notation::{is_lorentz_index, is_spatial_index};
 use super::phrase::{Letter, letters};
 use super::shared::Sides;
 
 /// With more indices there are too many cases.
 const MOST_INDICES: usize = 3;
+
+fn is_index(text: &str) -> bool {
+    is_lorentz_index(text) || is_spatial_index(text)
+}
 
 pub struct Case {
     pub sides: Sides,
@@ -21,7 +27,6 @@ pub fn cases(
     may_be_unsummed: bool,
     is_defined: &dyn Fn(&Letter) -> bool,
 ) -> Option<Vec<Case>> {
-    let is_index = |text: &str| is_lorentz_index(text) || is_spatial_index(text);
     let (mut indices, mut places) = (Vec::<&str>::new(), Vec::new());
     for (number, side) in sides.iter().enumerate() {
         let all = letters(side);
@@ -68,4 +73,18 @@ pub fn cases(
         Case { sides, is_distinct: (1..values.len()).all(|own| !values[..own].contains(&values[own])) }
     };
     Some(choices.into_iter().map(case).collect())
+}
+
+/// Whoever writes η^{μν} thinks of equal indices too, and a stray index is no matter of values.
+pub fn may_mean_distinct(sides: &Sides) -> bool {
+    let [left, right] = sides.each_ref().map(|side| letters(side));
+    let is_metric = |letter: &Letter| {
+        letter.is_invariant_tensor()
+            && matches!(letter.scripts[..], [(_, first), (_, second)] if first != second)
+    };
+    let indices = |side: &[Letter]| -> BTreeSet<String> {
+        let scripts = side.iter().flat_map(|letter| &letter.scripts);
+        scripts.filter(|(_, text)| is_index(text)).map(|(_, text)| (*text).to_owned()).collect()
+    };
+    !left.iter().chain(&right).any(is_metric) && (right.is_empty() || indices(&left) == indices(&right))
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::layout::{self, REMARK};
 use super::notation::{Subject, is_lorentz_index, is_spatial_index, subject};
-use super::phrase::{at, closes, group_end, has, opens};
+use super::phrase::{self, at, closes, group_end, has, look, opens};
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 use crate::syntax::{Break, Cut, Dialect, Gap, Normalized, Sign, Token, normalize, vocabulary};
@@ -82,16 +82,11 @@ fn joint(tokens: &[Token], position: usize) -> Option<Joint> {
         | r"\because"
         | r"\forall"
         | r"\qed"
-        | r"\square"
         | r"\blacksquare"
         | r"\checkmark"
         | "，"
         | "。"
-        | "⇒"
-            if !matches!(at(tokens, position), r"\square") || position + 1 == tokens.len() =>
-        {
-            Joint::Stop
-        }
+        | "⇒" => Joint::Stop,
         _ => return None,
     })
 }
@@ -108,7 +103,7 @@ struct Cutter<'a> {
 }
 
 pub fn cut(written: &[Token], dialect: &Dialect) -> Formula {
-    let stripped = layout::strip(written);
+    let (stripped, has_condition) = layout::strip(written);
     let text = match normalize(&stripped, dialect) {
         Ok(text) => text,
         Err(fault) => {
@@ -119,7 +114,8 @@ pub fn cut(written: &[Token], dialect: &Dialect) -> Formula {
             };
         }
     };
-    cut_normalized(&text, written)
+    let formula = cut_normalized(&text, written);
+    Formula { has_condition: has_condition || formula.has_condition, ..formula }
 }
 
 fn cut_normalized(text: &Normalized, written: &[Token]) -> Formula {
@@ -184,7 +180,6 @@ impl Cutter<'_> {
     fn side(&mut self, mut range: Range<usize>, next: Joint) {
         let tokens = &self.text.tokens;
         let sign = at(tokens, range.end);
-        self.formula.has_condition |= matches!(sign, REMARK | r"\forall");
         if self.previous != Joint::Stop && next != Joint::Stop {
             match self.text.cut_within(range.clone()) {
                 Some((position, kind)) if kind != Cut::Unlikely => {
@@ -231,7 +226,13 @@ impl Cutter<'_> {
             (range.start + 1..range.end).rfind(|&position| self.breaks(position).next().is_some())
             && is_aside(&tokens[start..range.end])
         {
-            (range.end, self.formula.has_condition) = (start, true);
+            // The normaliser may have made one token of the words.
+            let words: Vec<Token> =
+                tokens[start..range.end].iter().flat_map(|token| phrase::tokens(&token.text)).collect();
+            self.formula.has_condition |= has(&words, |text| text == "=")
+                || layout::is_condition(&words)
+                || look(&words).contains("n o s u m");
+            range.end = start;
         }
         let mut side: Vec<Token> = tokens[range].iter().filter(|token| !token.is(REMARK)).cloned().collect();
         // The colon of `=:`, and the empty group that gives a sign its spacing.

@@ -4,7 +4,7 @@
 //! same field, or on nothing, holds for all fields if it holds for all such vectors. That is so
 //! for one covariant derivative too, but not for two, which do not commute.
 
-use super::notation::{Subject, is_field};
+use super::notation::is_field;
 use super::phrase::{Letter, at, closes, has, letters, opens};
 use crate::syntax::{Sign, Token, vocabulary};
 
@@ -54,10 +54,8 @@ pub fn as_vectors(sides: &[Vec<Token>; 2]) -> Option<Vec<&str>> {
             let mut operand = None;
             for letter in &all {
                 let is_open = is_field(letter.head) && !letter.is_barred();
-                let is_constant = letter.as_matrix() > Subject::Other && !letter.is_slashed
-                    || letter.is_invariant_tensor()
-                    || letter.is_unit()
-                    || matches!(letter.head, "i" | r"\mathrm{i}" | "m" | r"\hbar" | "c")
+                let is_constant = letter.is_constant()
+                    || matches!(letter.head, "m" | r"\hbar" | "c")
                     || (letter.head == r"\partial" && !is_covariant)
                     || (letter.head == "x"
                         && at(side, letter.range.start.wrapping_sub(1)) == "("
@@ -91,10 +89,8 @@ fn has_listed(side: &[Token], derivative: &Letter) -> bool {
     let is_variable = |letter: &Letter| {
         letter.range != derivative.range
             && !is_field(letter.head)
-            && (letter.is_slashed || letter.as_matrix() == Subject::Other)
-            && !letter.is_invariant_tensor()
-            && !matches!(letter.head, "i" | "m" | r"\partial")
-            && !vocabulary::is_unit_matrix(letter.head)
+            && !letter.is_constant()
+            && !matches!(letter.head, "m" | r"\partial")
     };
     (has(side, |text| text == ",") || is_squared(side)) && letters(side).iter().any(is_variable)
 }

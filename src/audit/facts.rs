@@ -16,6 +16,8 @@ const LONGEST: usize = 150;
 const AHEAD: usize = 4;
 /// For how many formulas a relation or a special value holds.
 const REACH: usize = 60;
+/// For how many formulas a name with symbols in its definition surely keeps its meaning.
+pub const FRESH: usize = 20;
 /// How many facts about one letter are looked at.
 const CANDIDATES: usize = 12;
 
@@ -223,9 +225,11 @@ fn is_kinematic(left: &[Token], right: &[Token]) -> bool {
             && !letter.is_slashed
             && !letter.is_levi_civita()
     };
-    let own = letters(left);
-    own.iter().any(|letter| is_momentum(letter.head) || has(left, |text| text == r"\cdot"))
-        && own.iter().all(is_vector)
+    let (own, is_dotted) = (letters(left), has(left, |text| text == r"\cdot"));
+    own.iter().any(|letter| is_momentum(letter.head) || is_dotted)
+        && own.iter().all(|letter| {
+            is_vector(letter) || (is_dotted && letter.is_bare() && vocabulary::is_lower_latin(letter.head))
+        })
         && letters(right)
             .iter()
             .all(|letter| is_vector(letter) || matches!(letter.head, "m" | "M" | "t" | "u"))

@@ -31,7 +31,26 @@ pub fn explained(reason: &str) -> String {
 const LINKS: [&str; 12] =
     ["and", "or", "so", "thus", "hence", "then", "but", "also", "therefore", "ie", "und", "y"];
 /// A text box with one of these is a remark, however tightly it is set.
-const CONDITIONS: [&str; 9] = ["for", "if", "with", "where", "when", "since", "as", "in", "by"];
+const PARTICLES: [&str; 9] = ["for", "if", "with", "where", "when", "since", "as", "in", "by"];
+/// Words and stems that make a remark a condition.
+const RESTRICTIONS: [&str; 16] = [
+    "for", "if", "when", "only", "no", "not", "up", "under", "at", "two", "three", "2d", "3d", "si", "para",
+    "unless",
+];
+const RESTRICTED: [&str; 12] = [
+    "limit",
+    "frame",
+    "rep",
+    "basis",
+    "euclid",
+    "majorana",
+    "weyl",
+    "modulo",
+    "approx",
+    "order",
+    "case",
+    "convention",
+];
 /// The longest argument that is looked at.
 const ARGUMENT_TOKENS: usize = 2000;
 
@@ -80,16 +99,24 @@ struct Stripper<'a> {
     last: &'a str,
     /// Whether wide space or a new row or column has come since.
     is_apart: bool,
+    has_condition: bool,
 }
 
-pub fn strip(tokens: &[Token]) -> Vec<Token> {
-    let mut stripper =
-        Stripper { tokens, kept: Vec::with_capacity(tokens.len()), depth: 0, last: "", is_apart: false };
+/// Also says whether a remark may restrict the equations.
+pub fn strip(tokens: &[Token]) -> (Vec<Token>, bool) {
+    let mut stripper = Stripper {
+        tokens,
+        kept: Vec::with_capacity(tokens.len()),
+        depth: 0,
+        last: "",
+        is_apart: false,
+        has_condition: false,
+    };
     let mut position = 0;
     while position < tokens.len() {
         position = stripper.step(position);
     }
-    stripper.kept
+    (stripper.kept, stripper.has_condition)
 }
 
 impl<'a> Stripper<'a> {
@@ -98,6 +125,8 @@ impl<'a> Stripper<'a> {
         match text {
             r"\\" | "&" | r"\quad" | r"\qquad" | r"\hspace" => self.is_apart = true,
             _ if vocabulary::is_space(text) || vocabulary::is_invisible(text) => {}
+            // A sign in a script is no operator.
+            _ if matches!(self.last, "^" | "_") => (self.last, self.is_apart) = ("}", false),
             _ => (self.last, self.is_apart) = (text, false),
         }
     }
@@ -116,6 +145,7 @@ impl<'a> Stripper<'a> {
                 return end;
             }
             r"\intertext" | r"\shortintertext" if let Some(end) = argument_end() => {
+                self.has_condition |= is_condition(&tokens[position + 1..end]);
                 self.put(position, r"\\");
                 self.put(position, REMARK);
                 return end;
@@ -135,6 +165,10 @@ impl<'a> Stripper<'a> {
                             .then_some(spelling.len())
                     }) =>
             {
+                self.has_condition |= tokens[position..end]
+                    .iter()
+                    .any(|token| matches!(&*token.text, "=" | "!" | "?" | r"\to"))
+                    || is_condition(&tokens[position + 1..end]);
                 self.put(position, REMARK);
                 self.put(end + length / 2, "=");
                 return end + length;
@@ -143,6 +177,10 @@ impl<'a> Stripper<'a> {
                 self.put(position, r"\neq");
                 return position + 2;
             }
+            // The end of a proof.
+            r"\square" | r"\Box"
+                if matches!(self.last, "." | ",")
+                    || (self.is_apart && matches!(next, "$" | r"\]" | r"\end")) => {}
             r"\left" if next == r"\{" && self.starts_list(position + 2) => return position + 2,
             _ if is_text_box(text)
                 && let Some(end) = argument_end()
@@ -219,7 +257,7 @@ impl<'a> Stripper<'a> {
         }
         let is_operand = matches!(self.last, "+" | "-" | "=" | r"\times" | r"\cdot" | r"\pm");
         let is_link = LINKS.contains(&&*word) && !inside.iter().any(|token| token.is("$"));
-        let is_prose = is_link || CONDITIONS.contains(&&*word) || !word.is_ascii() || (has_blank && !is_math);
+        let is_prose = is_link || PARTICLES.contains(&&*word) || !word.is_ascii() || (has_blank && !is_math);
         let is_called = matches!(at(self.tokens, end), "(" | "[" | r"\left" | "^" | "_" | r"\{") && !is_prose;
         let stand_in = match () {
             _ if word.is_empty()
@@ -239,9 +277,27 @@ impl<'a> Stripper<'a> {
             _ if is_prose || self.is_apart || self.is_at_start() => REMARK,
             _ => return false,
         };
+        self.has_condition |= stand_in == REMARK && is_condition(inside);
         self.put(position, stand_in);
         true
     }
+}
+
+/// Whether a remark may restrict an equation, rather than give its reason. Words of another
+/// language may do either.
+pub fn is_condition(remark: &[Token]) -> bool {
+    let mut text = String::new();
+    for token in remark {
+        let is_letter = token.text.chars().all(char::is_alphanumeric);
+        text.extend([
+            if token.gap == Gap::None && is_letter { "" } else { " " },
+            if is_letter { &token.text } else { "" },
+        ]);
+    }
+    let text = text.to_lowercase().replace("for all", "").replace("for any", "");
+    let is_restriction =
+        |word: &str| RESTRICTIONS.contains(&word) || RESTRICTED.iter().any(|stem| word.contains(stem));
+    !text.is_ascii() || text.split_whitespace().any(is_restriction)
 }
 
 /// Whether an `\hspace` is as wide as a `\quad`.

@@ -43,6 +43,18 @@ pub fn is_field(head: &str) -> bool {
 }
 
 impl Letter<'_> {
+    pub fn is_imaginary(&self) -> bool {
+        matches!(self.head, "i" | r"\mathrm{i}")
+    }
+
+    /// Whether it is a number, an invariant tensor or a matrix of numbers.
+    pub fn is_constant(&self) -> bool {
+        (self.as_matrix() > Subject::Other && !self.is_slashed)
+            || self.is_unit()
+            || self.is_invariant_tensor()
+            || self.is_imaginary()
+    }
+
     pub fn is_gamma5(&self) -> bool {
         self.head == r"\gamma5" || (self.head == r"\gamma" && self.has_script(|text| text == "5"))
     }
@@ -78,7 +90,11 @@ impl Letter<'_> {
     /// u or v, as a solution of the Dirac equation is written.
     pub fn is_wave(&self) -> bool {
         matches!(self.head, "u" | "v")
-            && self.bracket.is_some_and(|inside| inside.len() < 16 && has(inside, is_momentum))
+            && self.bracket.is_some_and(|inside| {
+                inside.len() < 16
+                    && (has(inside, is_momentum)
+                        || matches!(inside, [only] if matches!(&*only.text, "1" | "2" | "3" | "4")))
+            })
     }
 
     /// The metric, δ or ε with its indices.

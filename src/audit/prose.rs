@@ -20,20 +20,18 @@ static PLUS_PROPAGATOR: LazyLock<Regex> =
     LazyLock::new(|| pattern(r"\}\s*\{\s*[pkq]\^2\s*\+\s*m\^2|-\s*i\s*\\slashed\W*[pkq]\W*\+\s*m"));
 static MINUS_PROPAGATOR: LazyLock<Regex> = LazyLock::new(|| pattern(r"\}\s*\{\s*[pkq]\^2\s*-\s*m\^2"));
 static LOOP: LazyLock<Regex> = LazyLock::new(|| pattern(r"\\int|numerator|loop"));
+static DIMENSION: LazyLock<Regex> =
+    LazyLock::new(|| pattern(r"\b[dn]\s*&?=\s*4\s*([-+]\s*2?)\s*\\(var)?eps"));
 static EUCLIDEAN: LazyLock<Regex> = LazyLock::new(|| pattern("eu[ck]lid"));
 static DIRAC: LazyLock<Regex> =
     LazyLock::new(|| pattern(r"dirac|clifford|\\gamma\s*[_^]\{?\s*(5|\\mu)|\\slashed"));
 static FEW_DIMENSIONS: LazyLock<Regex> = LazyLock::new(|| {
     pattern(
-        r"\b[12]\s*\+\s*1\W{0,4}(d\b|dim)|\b(two|three|2|3|odd)\W{1,3}(space-?time\W)?dimensions|\bd\s*=\s*[2356]\b|\b[23]-?d\b|schwinger model|gross.{1,3}neveu",
+        r"\b[12]\s*\+\s*1\W{0,4}(d\b|dim)|\b(two|three|2|3|odd)\W{1,3}(space-?time\W)?dimensions|\bd\s*=\s*[2356]\b|\bin\s+\$?[23]\$?-?d\b|schwinger model|gross.{1,3}neveu",
     )
 });
-static RESTRICTION: LazyLock<Regex> =
-    LazyLock::new(|| pattern(r"\\neq?\b|\\not\s*=|=\s*1\s*,\s*2\s*,\s*3|\\[mn]u\s*=|no sum|not summed"));
-static DENIAL: LazyLock<Regex> = LazyLock::new(|| {
-    pattern(
-        r"\b(wrong|incorrect|mistake|typo|contradiction|not true|does not hold|would (be|give|imply|have))\b",
-    )
+static RESTRICTION: LazyLock<Regex> = LazyLock::new(|| {
+    pattern(r"\\neq?\b|\\not\s*=|=\s*1\s*,\s*2\s*,\s*3|[$(,]\s*\\[mn]u\s*=|no sum|not summed")
 });
 
 pub struct Prose<'a> {
@@ -57,6 +55,16 @@ impl<'a> Prose<'a> {
 
     pub fn states_mostly_minus(&self) -> bool {
         self.says(&MOSTLY_MINUS)
+    }
+
+    /// The `-2` of each "d = 4 − 2ε".
+    pub fn stated_regulators(&self) -> Vec<String> {
+        let found = self.sources.files().iter().flat_map(|file| DIMENSION.captures_iter(&file.bytes));
+        let mut factors: Vec<String> =
+            found.map(|own| String::from_utf8_lossy(&own[1]).split_whitespace().collect()).collect();
+        factors.sort();
+        factors.dedup();
+        factors
     }
 
     pub fn mentions_euclid(&self) -> bool {
@@ -87,14 +95,11 @@ impl<'a> Prose<'a> {
         self.near(step, &EUCLIDEAN, [1500, 150])
     }
 
-    pub fn reservation(&self, step: &Step) -> Option<&'static str> {
-        Some(match () {
-            _ if self.near(step, &FEW_DIMENSIONS, [2500, 150]) => {
-                "the text speaks of another number of dimensions"
-            }
-            _ if self.near(step, &RESTRICTION, [120, 80]) => "the text may restrict its indices",
-            _ if self.near(step, &DENIAL, [80, 80]) => "the text may not claim it",
-            _ => return None,
-        })
+    pub fn is_about_few_dimensions(&self, step: &Step) -> bool {
+        self.near(step, &FEW_DIMENSIONS, [2500, 150])
+    }
+
+    pub fn restricts_indices(&self, step: &Step) -> bool {
+        self.near(step, &RESTRICTION, [120, 80])
     }
 }

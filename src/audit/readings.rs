@@ -2,10 +2,13 @@
 
 use super::derivatives;
 use super::notation::{Subject, is_field, is_lorentz_index, is_matrix, is_spatial_index};
-use super::phrase::{Letter, has, latex, letters};
+use super::phrase::{Letter, has, latex, letters, tokens};
 use super::shared::Sides;
 use crate::engine::{Assumption, List, Options};
-use crate::syntax::vocabulary;
+use crate::syntax::{Sign, vocabulary};
+
+/// What P₊ and P₋ are taken for beside γ₅ or γ^μ, if nothing defines them.
+pub const PROJECTORS: &str = r"P_\pm=\frac{1}{2}(1\pm\gamma_5)";
 
 fn list(key: &'static str, mut entries: Vec<String>) -> Option<Assumption> {
     entries.sort();
@@ -15,7 +18,7 @@ fn list(key: &'static str, mut entries: Vec<String>) -> Option<Assumption> {
 
 /// The likeliest reading. `is_defined` tells the letters whose meaning is known.
 pub fn likeliest(sides: &Sides, options: &Options, is_defined: &dyn Fn(&Letter) -> bool) -> Vec<Assumption> {
-    let both = [&sides[0][..], &super::phrase::tokens("="), &sides[1]].concat();
+    let both = [&sides[0][..], &tokens("="), &sides[1]].concat();
     let all = letters(&both);
     let open: Vec<&Letter> = all.iter().filter(|letter| !is_defined(letter)).collect();
     let spelled = |letter: &Letter| latex(&both[letter.range.clone()]);
@@ -28,6 +31,12 @@ pub fn likeliest(sides: &Sides, options: &Options, is_defined: &dyn Fn(&Letter) 
     };
     found.extend(list("define", open.iter().filter(is_unit).map(|letter| spelled(letter) + "=1").collect()));
     found.extend(list("define", dirac_letters(&open)));
+    let is_signed = |letter: &&Letter| {
+        letter.head == "P" && letter.accent.is_none() && Sign::of(&letter.script(false)).is_some()
+    };
+    if open.iter().any(is_signed) && !all.iter().any(|letter| letter.is_slashed) {
+        found.push(Assumption::new("define", PROJECTORS));
+    }
     if is_unset(List::Spatial) {
         found.extend(list("spatial", spatial_indices(&all, is_defined)));
     }

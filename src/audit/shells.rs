@@ -19,9 +19,11 @@ fn momentum(letter: &Letter) -> Option<String> {
             let lower = if label.is_empty() { label } else { format!("_{{{label}}}") };
             Some(format!("{}{lower}{}", first.head, "'".repeat(first.script(true).matches('\'').count())))
         }
-        None if letter.is_barred() || matches!(letter.head, "u" | "v") => Some(letter.script(false))
-            .filter(|label| vocabulary::is_digit(label))
-            .map(|label| format!("p_{label}")),
+        None if matches!(letter.head, "u" | "v") => {
+            let label =
+                letter.bracket.filter(|_| letter.is_wave()).map_or_else(|| letter.script(false), latex);
+            vocabulary::is_digit(&label).then(|| format!("p_{label}"))
+        }
         _ => None,
     }
 }

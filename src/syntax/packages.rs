@@ -30,7 +30,7 @@ fn meaning(name: &str) -> Option<(&'static str, &'static str)> {
         r"\va" | r"\vectorarrow" | r"\overrightarrow" => ("*m", r"\vec{#1}"),
         r"\vdot" | r"\dotproduct" | r"\cdotp" => ("", r"\cdot"),
         r"\overbar" | r"\widebar" => ("", r"\overline"),
-        r"\Box" => ("", r"\partial^2"),
+        r"\Box" | r"\square" => ("", r"\partial^2"),
         r"\qand" => ("", r"\text{and}"),
         _ => return None,
     })

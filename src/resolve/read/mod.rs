@@ -204,7 +204,10 @@ impl Evidence<'_> {
         };
         match (label.head.as_str(), label.lower.as_str()) {
             (head, "") if is_imaginary(head) => Some(Meaning::Imaginary),
-            (head, size) if vocabulary::is_unit_matrix(head) && (size.is_empty() || is_matrix_size(size)) => {
+            (head, size)
+                if vocabulary::is_unit_matrix(head)
+                    && (is_matrix_size(size) || matches!(size, "" | "S" | "D")) =>
+            {
                 Some(Meaning::UnitMatrix)
             }
             (head, size) if Role::Unit.fits(head) && size != "4" && is_matrix_size(size) => {
