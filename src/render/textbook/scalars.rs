@@ -48,7 +48,9 @@ pub fn over_one_bar(
 }
 
 /// A product without sums, and the sums beside it with their powers.
-pub fn factorised(terms: &[Product], steps: &mut usize) -> Option<(Product, Vec<(Vec<Product>, i32)>)> {
+type Factorised = (Product, Vec<(Vec<Product>, i32)>);
+
+pub fn factorised(terms: &[Product], steps: &mut usize) -> Option<Factorised> {
     let factor = |&(id, power): &(Id, i32)| {
         Some(Factor { atom: Atom::derived_symbol(id as usize), power: power.try_into().ok()? })
     };
