@@ -60,17 +60,22 @@ pub fn equation(sides: &Sides) -> Vec<Token> {
     all
 }
 
-/// A letter that the checker would take for a commuting number, though it often names a matrix.
-pub fn doubtful_letter(table: &SymbolTable, may_be_dimension: bool) -> Option<String> {
-    let is_doubtful = |head: &str, is_bare: bool| match head {
-        "D" => !may_be_dimension,
+fn may_name_matrix(head: &str, is_bare: bool) -> bool {
+    match head {
+        "D" => true,
         "E" | "M" | "N" | "Q" | "Z" | "F" | "G" | r"\Delta" => false,
         r"\Lambda" | r"\Sigma" | r"\Omega" | r"\Gamma" | r"\Pi" | "P" | "S" | "U" | "O" | "H" | "J" => true,
         r"\beta" => is_bare,
         _ => {
             head.starts_with(r"\math") || (is_bare && head.len() == 1 && head.starts_with(char::is_uppercase))
         }
-    };
+    }
+}
+
+/// A letter that the checker would take for a commuting number, though it often names a matrix.
+pub fn doubtful_letter(table: &SymbolTable, may_be_dimension: bool) -> Option<String> {
+    let is_doubtful =
+        |head: &str, is_bare: bool| !(head == "D" && may_be_dimension) && may_name_matrix(head, is_bare);
     let mut scalars =
         table.entries().iter().filter(|entry| entry.kind == Kind::ComplexScalar && !entry.is_declared());
     scalars
@@ -249,8 +254,12 @@ impl<'a> Context<'a> {
             let is_useful = match fact.sort {
                 Sort::Matrix => false,
                 Sort::Abbreviation => {
-                    !is_variable(&key) && letter.as_matrix() == Subject::Other
-                        || letter.is_slashed && !is_variable(&key)
+                    // A letter that often names a matrix is no longer the number that it was long ago.
+                    let is_stale = may_name_matrix(letter.head, letter.is_bare())
+                        && fact.place.formula + FRESH < self.step.place.formula;
+                    !is_variable(&key)
+                        && !is_stale
+                        && (letter.is_slashed || letter.as_matrix() == Subject::Other)
                 }
                 Sort::Special => !is_variable(&key) && !right.contains(&key),
                 Sort::Relation => {

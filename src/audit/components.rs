@@ -54,7 +54,7 @@ pub fn cases(
             }
         }
     }
-    if indices.is_empty() || indices.len() > MOST_INDICES {
+    if indices.is_empty() || indices.len() > MOST_INDICES || (!may_be_unsummed && has_moved_metric(sides)) {
         return None;
     }
     let mut choices = vec![Vec::new()];
@@ -73,6 +73,16 @@ pub fn cases(
         Case { sides, is_distinct: (1..values.len()).all(|own| !values[..own].contains(&values[own])) }
     };
     Some(choices.into_iter().map(case).collect())
+}
+
+/// η^{μν} and η_{μν} have the same values, but one for the other is a slip.
+fn has_moved_metric(sides: &Sides) -> bool {
+    let all: Vec<Letter> = sides.iter().flat_map(|side| letters(side)).collect();
+    let is_used =
+        |is_upper: bool, text: &str| all.iter().any(|letter| letter.scripts.contains(&(is_upper, text)));
+    let mut scripts =
+        all.iter().filter(|letter| letter.is_invariant_tensor()).flat_map(|letter| &letter.scripts);
+    scripts.any(|&(is_upper, text)| is_lorentz_index(text) && is_used(!is_upper, text))
 }
 
 /// Whoever writes η^{μν} thinks of equal indices too, and a stray index is no matter of values.

@@ -59,7 +59,10 @@ pub fn infer(steps: &[Step], findings: &[Finding], facts: &Facts, prose: &Prose)
     let is_gamma5_stated = election.statements(Axis::Gamma5);
     let is_sigma_stated = election.statements(Axis::Sigma);
     election.epsilon();
+    // The other γ₅ would undo the author's own choice of ε.
+    let is_epsilon_set = steps.iter().any(|step| step.options.epsilon0123.is_some());
     if !is_gamma5_stated
+        && !is_epsilon_set
         && !election.conventions.chosen.iter().any(|(_, choice)| choice.iter().any(|own| own.value == "++++"))
     {
         election.sign(Axis::Gamma5, r"\gamma_5=-i\gamma^0\gamma^1\gamma^2\gamma^3", 1);

@@ -79,7 +79,7 @@ fn conclude(step: &Step, usual: &Finding, facts: &Facts, conventions: &Conventio
         span: step.equals,
         verdict,
         message,
-        options: report::options(&[&settings, assumptions].concat()),
+        options: Assumption::listed(&[&settings, assumptions].concat()),
         is_opposed: false,
     };
     let finding = own.as_ref().unwrap_or(usual);
@@ -98,7 +98,7 @@ fn conclude(step: &Step, usual: &Finding, facts: &Facts, conventions: &Conventio
     } else if !matches!(usual, Finding::Unread(_))
         && let Some((axis, choice)) = conventions.rival_for(step, facts)
     {
-        let with = if choice.is_empty() { "the usual one".into() } else { report::options(&choice) };
+        let with = if choice.is_empty() { "the usual one".into() } else { Assumption::listed(&choice) };
         return opposed(axis.name(), &with);
     }
     match (finding, &step.sides) {

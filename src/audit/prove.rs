@@ -7,7 +7,7 @@ use super::phrase::{Letter, Phrase, letters};
 use super::respell::respelled;
 use super::shared::{narrowed, variables_in};
 use crate::algebra::Signature;
-use crate::engine::{self, Assumption, Cause, SymbolTable, Trial};
+use crate::engine::{self, Assumption, Cause, SymbolTable, Terms, Trial};
 
 /// How often a step is narrowed to what its sides do not share.
 const NARROWINGS: usize = 6;
@@ -34,13 +34,21 @@ fn objection(table: &SymbolTable) -> Option<String> {
         .or_else(|| doubtful_letter(table, false).map(|name| format!("`{name}` may be a matrix")))
 }
 
+fn is_sure(table: &SymbolTable) -> bool {
+    objection(table).is_none()
+}
+
 impl Context<'_> {
-    fn attempt(&self, claim: &Claim, assumptions: &[Assumption]) -> Finding {
-        let admits = |more: &[Assumption], table: &SymbolTable| {
-            more.iter().all(|own| Self::admits(claim, own)) && objection(table).is_none()
+    fn attempt(&self, claim: &Claim, assumptions: &[Assumption], trials: usize) -> Finding {
+        // The claim shares out the masses of wave functions. Other momenta beside them may be of photons.
+        let is_open = |own: &Assumption| {
+            Self::admits(claim, own)
+                && (own.key != "masses"
+                    || claim.shells.is_empty()
+                    || own.value.split(',').all(|entry| entry.ends_with("=0")))
         };
-        let trials = claim.trials() / claim.shells.len().max(1);
-        match engine::attempt(&equation(&claim.sides), &self.options(assumptions), trials, &admits) {
+        let terms = Terms { trials, may_assume: &|more| more.iter().all(is_open), may_read: &is_sure };
+        match engine::attempt(&equation(&claim.sides), &self.options(assumptions), terms) {
             Ok(Trial::Holds(more)) => match &claim.unknown_matrix {
                 Some(name) => Finding::Conditional(format!("it holds if `{name}` is no matrix")),
                 None => Finding::Proof { assumptions: [assumptions, &more].concat(), remark: "" },
@@ -54,10 +62,11 @@ impl Context<'_> {
         }
     }
 
-    /// Tries the likeliest reading, then other masses and plainer readings, then the facts of the text.
+    /// Tries the likeliest reading, then the facts of the text, then other masses and plainer readings.
     fn settle(&self, claim: &Claim, is_thorough: bool) -> Finding {
         let likeliest = claim.likeliest();
-        let first = self.attempt(claim, &likeliest);
+        let trials = claim.trials() / claim.shells.len().max(1);
+        let first = self.attempt(claim, &likeliest, trials);
         let is_read = !matches!(first, Finding::Unread(_));
         if matches!(first, Finding::Proof { .. }) {
             return first;
@@ -76,13 +85,13 @@ impl Context<'_> {
         };
         let plainer: Vec<Assumption> = likeliest.iter().filter(is_kept).cloned().collect();
         others.extend((plainer.len() < likeliest.len()).then_some(plainer));
-        if is_thorough {
-            for facts in &self.fact_sets(claim) {
-                let assumptions = self.assumptions(&claim.sides, &[&claim.matrices[..], facts].concat());
-                others.push([assumptions, claim.shells.first().cloned().unwrap_or_default()].concat());
-            }
-        }
-        let mut attempts = others.iter().map(|assumptions| self.attempt(claim, assumptions));
+        let sets = if is_thorough { self.fact_sets(claim) } else { Vec::new() };
+        let with_facts = sets.iter().map(|facts| {
+            let assumptions = self.assumptions(&claim.sides, &[&claim.matrices[..], facts].concat());
+            [assumptions, claim.shells.first().cloned().unwrap_or_default()].concat()
+        });
+        let mut attempts =
+            with_facts.chain(others).map(|assumptions| self.attempt(claim, &assumptions, trials));
         attempts.find(|finding| matches!(finding, Finding::Proof { .. })).unwrap_or(first)
     }
 
@@ -96,10 +105,9 @@ impl Context<'_> {
         for case in
             all.iter().filter(|case| case.is_distinct).chain(all.iter().filter(|case| !case.is_distinct))
         {
-            let admits =
-                |more: &[Assumption], table: &SymbolTable| more.is_empty() && objection(table).is_none();
+            let terms = Terms { may_read: &is_sure, ..Terms::AS_GIVEN };
             is_general &=
-                matches!(engine::attempt(&equation(&case.sides), &options, 0, &admits), Ok(Trial::Holds(_)));
+                matches!(engine::attempt(&equation(&case.sides), &options, terms), Ok(Trial::Holds(_)));
             if !is_general && case.is_distinct {
                 return None;
             } else if !is_general {

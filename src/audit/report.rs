@@ -46,19 +46,6 @@ pub struct Audit {
     pub(super) conventions: Vec<Assumption>,
 }
 
-/// Settings as `\diracset` takes them, with one list for each key.
-pub fn options(assumptions: &[Assumption]) -> String {
-    let mut merged: Vec<Assumption> = Vec::new();
-    for own in assumptions {
-        match merged.iter_mut().find(|known| known.key == own.key) {
-            Some(known) if own.is_list() => known.value += &format!(", {}", own.value),
-            Some(known) => known.value.clone_from(&own.value),
-            None => merged.push(own.clone()),
-        }
-    }
-    merged.iter().map(Assumption::to_string).collect::<Vec<_>>().join(", ")
-}
-
 impl Entry {
     fn diagnostic(&self) -> Diagnostic {
         let Self { span, message, options, .. } = self;
@@ -131,16 +118,16 @@ impl Audit {
         let mut text = Rope::default();
         for batch in shown.chunks(BATCH) {
             let located = locate(batch.iter().map(|entry| entry.diagnostic()).collect(), sources);
-            batch.iter().zip(&located).for_each(|(entry, place)| text.push(&entry.render(place, format)));
+            batch.iter().zip(&located).for_each(|(entry, place)| text.push(entry.render(place, format)));
         }
         if !is_json {
             if !self.conventions.is_empty() {
-                text.push(&format!(
+                text.push(format!(
                     "conventions inferred: \\diracset<{}>\n",
-                    printable(&options(&self.conventions))
+                    printable(&Assumption::listed(&self.conventions))
                 ));
             }
-            text.push(&(self.summary() + "\n"));
+            text.push(self.summary() + "\n");
         }
         text
     }

@@ -202,7 +202,7 @@ fn without_factors(sides: &Sides) -> Option<Sides> {
     if all.len() < 2 || all.iter().any(|(_, term)| has_outer(term)) {
         return None;
     }
-    let parted: Vec<(Vec<&[Token]>, Vec<&[Token]>)> =
+    let parted: Vec<(Vec<_>, Vec<_>)> =
         all.iter().map(|(_, term)| factors(term).into_iter().partition(|factor| is_number(factor))).collect();
     let (first, shortest) = (&parted[0].1, parted.iter().map(|(_, rest)| rest.len()).min()?);
     // A bar or an angle may enclose a modulus or a conjugate, out of which no number can be moved.

@@ -15,5 +15,5 @@ pub use crate::resolve::{Assumption, Cause, Command, Kind, Refusal, SymbolTable}
 pub use dummies::{Dummies, NumberedLetter, numbered_letters};
 pub use judge::judge_as_given;
 pub use request::{Answer, Key, Request, Warning};
-pub use trial::{Trial, attempt, read};
+pub use trial::{Terms, Trial, attempt, read};
 pub use verdict::{Failure, Verdict};

@@ -25,23 +25,35 @@ pub fn read(tokens: &[Token], options: &Options) -> Result<SymbolTable, Refusal>
     with_enough_stack(tokens, options, || Ok(resolution(tokens, options)?.table))
 }
 
-/// `tokens` have two sides. Up to `trials` further sets of options are tried, and
-/// `admits` is asked about each proof, with its options and its reading.
-pub fn attempt(
-    tokens: &[Token],
-    options: &Options,
-    trials: usize,
-    admits: &(dyn Fn(&[Assumption], &SymbolTable) -> bool + Sync),
-) -> Result<Trial, Refusal> {
+/// What a caller accepts as a proof.
+#[derive(Clone, Copy)]
+pub struct Terms<'a> {
+    /// How many further sets of options may be tried, and which.
+    pub trials: usize,
+    pub may_assume: &'a (dyn Fn(&[Assumption]) -> bool + Sync),
+    pub may_read: &'a (dyn Fn(&SymbolTable) -> bool + Sync),
+}
+
+impl Terms<'_> {
+    /// Any reading, but no further option.
+    pub const AS_GIVEN: Self = Self { trials: 0, may_assume: &|_| false, may_read: &|_| true };
+}
+
+/// `tokens` have two sides.
+pub fn attempt(tokens: &[Token], options: &Options, terms: Terms) -> Result<Trial, Refusal> {
+    let Terms { trials, may_assume, may_read } = terms;
     with_enough_stack(tokens, options, || {
         let plain = resolution(tokens, options)?;
         if is_equality(&plain.problem, sides(&plain, (0, 0)), options)? {
-            let is_admitted = admits(&[], &plain.table);
-            return Ok(if is_admitted { Trial::Holds(Vec::new()) } else { Trial::Doubted(plain.table) });
+            return Ok(if may_read(&plain.table) {
+                Trial::Holds(Vec::new())
+            } else {
+                Trial::Doubted(plain.table)
+            });
         }
         let reading = Reading { tokens, options, parting: Parting::Likelier, trials };
         let holds = |more: &Vec<Assumption>| {
-            reading.holds_under(more, (0, 0)).is_some_and(|table| admits(more, &table))
+            may_assume(more) && reading.holds_under(more, (0, 0)).is_some_and(|table| may_read(&table))
         };
         Ok(combinations(&plain.table, trials).into_iter().find(holds).map_or(Trial::Fails, Trial::Holds))
     })

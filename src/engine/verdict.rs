@@ -46,16 +46,12 @@ pub enum Ground {
     OpenValues(Vec<String>),
 }
 
-fn listed(assumptions: &[Assumption]) -> String {
-    assumptions.iter().map(Assumption::to_string).collect::<Vec<_>>().join(", ")
-}
-
 impl fmt::Display for Ground {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::HoldsUnder(assumptions) => {
                 let lead = if assumptions[0].key == "epsilon0123" { "the other sign of ε, " } else { "" };
-                write!(formatter, "it holds with {lead}{}", listed(assumptions))
+                write!(formatter, "it holds with {lead}{}", Assumption::listed(assumptions))
             }
             Self::Doubt(doubt) => formatter.write_str(&doubt.message),
             Self::OpenValues(names) => {
@@ -95,7 +91,7 @@ impl Verdict {
             Some(Ground::HoldsUnder(assumptions)) => {
                 format!(
                     r"if that is what you mean, add {} to the options or to \diracset",
-                    listed(assumptions)
+                    Assumption::listed(assumptions)
                 )
             }
             Some(Ground::Doubt(doubt)) => doubt.hint.clone(),

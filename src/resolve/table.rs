@@ -121,8 +121,21 @@ impl Assumption {
         Self { key, value: value.into() }
     }
 
+    /// Settings as `\diracset` takes them, with one list for each key, since a second would replace it.
+    pub fn listed(assumptions: &[Self]) -> String {
+        let mut merged: Vec<Self> = Vec::new();
+        for own in assumptions {
+            match merged.iter_mut().find(|known| known.key == own.key) {
+                Some(known) if own.is_list() => known.value += &format!(", {}", own.value),
+                Some(known) => known.value.clone_from(&own.value),
+                None => merged.push(own.clone()),
+            }
+        }
+        merged.iter().map(Self::to_string).collect::<Vec<_>>().join(", ")
+    }
+
     /// Whether a further value for its key adds to it.
-    pub fn is_list(&self) -> bool {
+    fn is_list(&self) -> bool {
         !matches!(
             self.key,
             "epsilon0123"

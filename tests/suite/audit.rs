@@ -23,7 +23,8 @@ fn verdicts(steps: &[Value]) -> String {
 fn assert_verdicts(rows: &[(&str, &str)]) {
     let wrong = |&(latex, expected): &(&str, &str)| {
         let steps = steps(latex, &[]);
-        (verdicts(&steps) != expected).then(|| format!("{latex}\n  expected {expected}, got {}", Value::from(steps)))
+        (verdicts(&steps) != expected)
+            .then(|| format!("{latex}\n  expected {expected}, got {}", Value::from(steps)))
     };
     let wrong: Vec<String> = rows.iter().filter_map(wrong).collect();
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
@@ -35,7 +36,11 @@ fn each_step_of_the_cases_gets_the_verdict_in_its_comment() {
         let steps = steps(latex, &[]);
         for (number, line) in (1..).zip(latex.lines()).skip(1) {
             let own: Vec<Value> = steps.iter().filter(|step| step["line"] == number).cloned().collect();
-            assert_eq!(verdicts(&own), line.split_once("% ").map_or("", |(_, comment)| comment), "{line}\n{own:?}");
+            assert_eq!(
+                verdicts(&own),
+                line.split_once("% ").map_or("", |(_, comment)| comment),
+                "{line}\n{own:?}"
+            );
             for step in &own {
                 let sign = &line[step["column"].as_u64().unwrap() as usize - 1..];
                 assert!(sign.starts_with('=') || sign.starts_with(r"\equiv"), "{line}");
@@ -52,7 +57,11 @@ fn the_example_has_one_slip_and_no_file_changes() {
     assert_eq!(run.code, Some(1));
     assert_contains(&run.stdout, "draft.tex:25:4: error: this step is false");
     assert_contains(&run.stdout, "only the sign of term 2 in a bracket on the right side differs");
-    assert!(run.stdout.ends_with("8 steps: 6 proved, 1 false, 0 unproved, 1 definition, 0 unread\n"), "{}", run.stdout);
+    assert!(
+        run.stdout.ends_with("8 steps: 6 proved, 1 false, 0 unproved, 1 definition, 0 unread\n"),
+        "{}",
+        run.stdout
+    );
     assert_eq!((project.names(""), project.read("draft.tex")), (names, draft));
 
     project.edit("draft.tex", r"p + m^2)]", r"p - m^2)]");
@@ -64,8 +73,9 @@ fn the_example_has_one_slip_and_no_file_changes() {
 #[test]
 fn no_true_equation_of_a_textbook_is_false_without_its_options() {
     for book in include_str!("textbooks.txt").split("\n# ").skip(2) {
-        let is_equation = |line: &&str| !line.is_empty() && !(line.starts_with('[') && line.ends_with(']') && !line.contains(" = "));
-        let document: String = book.lines().skip(1).filter(is_equation).map(|line| format!("\\[{line}\\]\n")).collect();
+        let is_equation = |line: &&str| line.contains(" = ");
+        let document: String =
+            book.lines().skip(1).filter(is_equation).map(|line| format!("\\[{line}\\]\n")).collect();
         let steps = steps(&document, &[]);
         assert_contains(&verdicts(&steps), "proved");
         assert_eq!(steps.iter().find(|step| step["verdict"] == "false"), None, "{document}");
@@ -75,14 +85,20 @@ fn no_true_equation_of_a_textbook_is_false_without_its_options() {
 #[test]
 fn formulas_are_cut_at_rows_punctuation_and_remarks() {
     assert_verdicts(&[
-        (r"\[ \gamma_5^2 = 1 \Rightarrow \gamma_5^3 = \gamma_5; \quad \gamma_5^4 \approx 2 \]", "proved proved"),
+        (
+            r"\[ \gamma_5^2 = 1 \Rightarrow \gamma_5^3 = \gamma_5; \quad \gamma_5^4 \approx 2 \]",
+            "proved proved",
+        ),
         (r"\[ \gamma_5^2 = 1 \hspace{2cm} \gamma^\mu\gamma_\mu = 4 \tag{a=b} \]", "proved proved"),
         (r"\[ \gamma^\mu\gamma_\mu = 4 \qquad (\text{by the trace}) \]", "proved"),
         (r"\[ \gamma^\mu\gamma_\mu = 2 \qquad \text{(by the Clifford algebra)} \]", "false"),
         (r"\[ \gamma^\mu\gamma_\mu = 2 \qquad \text{if there are two} \]", "unproved"),
         (r"\[ \gamma^\mu\gamma_\mu = 1 \qquad (\text{no sum}) \]", "proved"),
         (r"\[ \text{Lemma: } \gamma^\mu\gamma_\mu \overset{(3)}{=} 4 \]", "proved"),
-        (r"\[ \left\{\begin{array}{ll} \gamma_5^2 = 1 \\ \gamma_5^3 = 1 \end{array}\right. \]", "proved false"),
+        (
+            r"\[ \left\{\begin{array}{ll} \gamma_5^2 = 1 \\ \gamma_5^3 = 1 \end{array}\right. \]",
+            "proved false",
+        ),
         (r"\[ \gamma^\mu\gamma_\mu = 2 + 2 \] and so \[ = 4 \]", "proved proved"),
         (r"\[ \gamma^\mu\gamma_\mu = 1 + \text{three more} \]", "unread"),
         (r"\[ \gamma^\mu\gamma^\nu = -\gamma^\nu\gamma^\mu \quad \text{for } \mu \neq \nu \]", "proved"),
@@ -125,11 +141,19 @@ fn what_the_text_may_have_said_is_no_error() {
         (r"$\slashed a\slashed b = -\slashed b\slashed a$", "unproved"),
         (r"$\gamma^{\mu*} = -\gamma^\mu$", "unproved"),
         (r"In two dimensions, $\Tr(\gamma^\mu\gamma^\nu) = 2g^{\mu\nu}$", "unproved"),
-        (r"$\frac{1}{\slashed p - m + i\epsilon} = \frac{\slashed p + m}{p^2 - m^2 + i\epsilon}$", "unproved"),
+        (
+            r"$\frac{1}{\slashed p - m + i\epsilon} = \frac{\slashed p + m}{p^2 - m^2 + i\epsilon}$",
+            "unproved",
+        ),
         (r"$\gamma_\mu\gamma_\mu = 4$", "unproved"),
         (r"$\gamma^\mu\gamma^\nu\gamma_\mu = (2-d)\gamma^\nu$ $\gamma^\mu\gamma_\mu = 2$", "proved false"),
         (r"$\slashed v\gamma^\mu\slashed v = 2v^\mu\slashed v - \gamma^\mu$", "proved"),
         (r"$\slashed v\gamma^\mu\slashed v = 2v^\mu\slashed v + \gamma^\mu$", "unproved"),
+        (r"$\gamma_5e = e$, $\psi_A\bar\psi^B = \bar\psi^B\psi_A$", "unproved unproved"),
+        (r"$\gamma^{\mu\dagger} = \gamma_\mu$, $\Tr(\gamma^\mu\gamma^\nu) = 4g_{\mu\nu}$", "proved false"),
+        (r"$\psi(x)\bar\psi(y) = -\bar\psi(y)\psi(x)$, $\gamma_5^2 = -01230123$", "unproved unproved"),
+        (r"$\chi_R^\dagger\gamma^0\phi_R = \chi_R^\dagger\gamma^0P_R\phi_R$", "unproved"),
+        (r"$(\slashed k - m)u(k) = m(\gamma^0 - 1)u(k)$", "unproved"),
         (r"$c\gamma^0 = 1$", "unproved"),
         (r"$\{\gamma^\mu, \gamma^\nu\} = 0$, $\{\gamma^\mu, \gamma^\nu\} = g^{\mu\nu}$", "unproved false"),
         (r"$\bar\psi\gamma_5\psi = 0$, $\bar\psi P_L\psi = \bar\psi_L\psi_R$", "unproved false"),
@@ -142,16 +166,29 @@ fn later_steps_know_names_and_kinematics() {
         (r"$q = p + k$ gives $\slashed q = \slashed p + \slashed k$", "proved"),
         (r"$\slashed q = \slashed p + \slashed k$, where $q = p + k$", "proved"),
         (r"$\slashed q = \slashed p + \slashed k$", "unproved"),
-        (r"$q = p' - p$: $\bar u(p')[(p + p')^\mu - i\sigma^{\mu\nu}q_\nu]u(p) = 2m\bar u(p')\gamma^\mu u(p)$", "false"),
+        (
+            r"$q = p' - p$: $\bar u(p')[(p + p')^\mu - i\sigma^{\mu\nu}q_\nu]u(p) = 2m\bar u(p')\gamma^\mu u(p)$",
+            "false",
+        ),
         (r"$\sum|\bar u(3)u(1)|^2 = 4p_1\cdot p_3$, $\Tr_D(\gamma^\mu\gamma_\mu) = 16$", "proved proved"),
+        (r"$\slashed k(\slashed p + \slashed k)u(p) = m\slashed ku(p)$", "proved"),
         (r"$a\cdot b = 0$ gives $\slashed a\slashed b = -\slashed b\slashed a$", "proved"),
         (r"$m = 0$ is no excuse for $\gamma^\mu(\slashed k + m)\gamma_\mu = -2\slashed k + 2m$", "false"),
-        (r"$\beta = \gamma^0$, $\beta\gamma_5 = -\gamma_5\beta$, $\beta\gamma_5 = \gamma_5\beta$", "definition proved false"),
-        (r"$P_{L,R}\gamma^\mu = \gamma^\mu P_{R,L}$, $\gamma^\mu\slashed p\slashed k\gamma_\mu = 4pk$", "proved proved"),
+        (
+            r"$\beta = \gamma^0$, $\beta\gamma_5 = -\gamma_5\beta$, $\beta\gamma_5 = \gamma_5\beta$",
+            "definition proved false",
+        ),
+        (
+            r"$P_{L,R}\gamma^\mu = \gamma^\mu P_{R,L}$, $\gamma^\mu\slashed p\slashed k\gamma_\mu = 4pk$",
+            "proved proved",
+        ),
         (r"$\sum_s u_s\bar u_s = \slashed p + m$, $\sum_s u_s\bar u_s = \slashed p - m$", "proved unproved"),
         (r"$\gamma^\mu T^a\gamma_\mu T^a = 4C_F$", "proved"),
         (r"$F_{\mu\nu}\gamma^\mu\gamma^\nu = -iF_{\mu\nu}\sigma^{\mu\nu}$", "proved"),
-        (r"$\hat\gamma^\mu\hat\gamma_\mu = D - 4$, $\{\bar\gamma^\mu, \hat\gamma^\nu\} = 0$", "proved proved"),
+        (
+            r"$\hat\gamma^\mu\hat\gamma_\mu = D - 4$, $\{\bar\gamma^\mu, \hat\gamma^\nu\} = 0$",
+            "proved proved",
+        ),
     ]);
 }
 
@@ -174,9 +211,13 @@ fn the_metric_changes_only_on_the_evidence_of_the_whole_document() {
 #[test]
 fn one_set_of_signs_is_preferred_and_the_author_overrules_it() {
     let trace = |sign: &str, [a, b]: [&str; 2]| {
-        format!(r"$\Tr(\gamma^\mu\gamma^\nu\gamma^{a}\gamma^{b}\gamma_5) = {sign}4i\epsilon^{{\mu\nu {a}{b}}}$")
+        format!(
+            r"$\Tr(\gamma^\mu\gamma^\nu\gamma^{a}\gamma^{b}\gamma_5) = {sign}4i\epsilon^{{\mu\nu {a}{b}}}$"
+        )
     };
-    let document = [trace("-", [r"\rho", r"\sigma"]), trace("-", [r"\alpha", r"\beta"]), trace("", [r"\rho", r"\tau"])].concat();
+    let document =
+        [trace("-", [r"\rho", r"\sigma"]), trace("-", [r"\alpha", r"\beta"]), trace("", [r"\rho", r"\tau"])]
+            .concat();
     let project = Project::new(&[("a.tex", &document)]);
     let run = project.run(&["dirac-tex", "audit", "a.tex"]).ok();
     assert_contains(&run.stdout, "warning: this step is unproved: it needs another sign of ε");
@@ -185,10 +226,25 @@ fn one_set_of_signs_is_preferred_and_the_author_overrules_it() {
     assert_eq!(verdicts(&steps(&document, &["--set", "epsilon0123=-1"])), "false false proved");
     assert_verdicts(&[
         (&format!(r"\diracset<epsilon0123=+1>{document}"), "proved proved false"),
-        (&format!(r"$\epsilon_{{0123}} = 1$ $\gamma_5 = i\gamma^0\gamma^1\gamma^2\gamma^3$ {document}"), "proved false false proved"),
-        (&format!(r"$\gamma_5 = i\gamma_0\gamma_1\gamma_2\gamma_3$ $\epsilon^{{0123}} = -1$ {}", trace("-", [r"\rho", r"\sigma"])), "definition proved"),
-        (r"$\sigma^{\mu\nu} = \frac12[\gamma^\mu, \gamma^\nu]$ $\gamma^\mu\gamma^\nu = g^{\mu\nu} + \sigma^{\mu\nu}$", "definition proved"),
-        (r"\newcommand\B{b}\diracset<where={a\cdot\B=0}> $\slashed a\slashed b = -\slashed b\slashed a$", "proved"),
+        (
+            &format!(r"$\epsilon_{{0123}} = 1$ $\gamma_5 = i\gamma^0\gamma^1\gamma^2\gamma^3$ {document}"),
+            "proved false false proved",
+        ),
+        (
+            &format!(
+                r"$\gamma_5 = i\gamma_0\gamma_1\gamma_2\gamma_3$ $\epsilon^{{0123}} = -1$ {}",
+                trace("-", [r"\rho", r"\sigma"])
+            ),
+            "definition proved",
+        ),
+        (
+            r"$\sigma^{\mu\nu} = \frac12[\gamma^\mu, \gamma^\nu]$ $\gamma^\mu\gamma^\nu = g^{\mu\nu} + \sigma^{\mu\nu}$",
+            "definition proved",
+        ),
+        (
+            r"\newcommand\B{b}\diracset<where={a\cdot\B=0}> $\slashed a\slashed b = -\slashed b\slashed a$",
+            "proved",
+        ),
     ]);
 }
 
@@ -198,7 +254,10 @@ fn includes_and_markdown_are_read() {
         ("main.tex", "\\usepackage{own}\\begin{document}\\input{part}\\end{document}"),
         ("own.sty", r"\newcommand{\five}{\gamma_5}\NewDocumentCommand\odd{s}{x}"),
         ("part.tex", "é\né $\\five^2 = 2, \\odd = \\five^2$"),
-        ("note.md", "It costs $5.\n\n> $$\\gamma_5^2\n> = 1$$\n\n```math\n\\gamma_5^3 = 1\n```\n\n`$\\gamma_5 = 1$`\n"),
+        (
+            "note.md",
+            "It costs $5.\n\n> $$\\gamma_5^2\n> = 1$$\n\n```math\n\\gamma_5^3 = 1\n```\n\n`$\\gamma_5 = 1$`\n",
+        ),
     ]);
     let run = project.run(&["dirac-tex", "audit", "main.tex", "--message-format", "short"]);
     assert_contains(&run.stdout, "part.tex:2:12: error: this step is false");
@@ -214,7 +273,8 @@ fn includes_and_markdown_are_read() {
 fn a_step_that_is_too_large_never_stops_the_run() {
     let chain: String = (0..30).map(|number| format!(r"(\slashed p_{{{number}}} + m)")).collect();
     let (deep, long) = ("(".repeat(900), r"\gamma_5".repeat(5000));
-    let document = format!(r"$\Tr[{chain}] = 0$ ${deep}\gamma_5{} = 1$ ${long} = 1$ $\gamma_5^2 = 1$", ")".repeat(900));
+    let document =
+        format!(r"$\Tr[{chain}] = 0$ ${deep}\gamma_5{} = 1$ ${long} = 1$ $\gamma_5^2 = 1$", ")".repeat(900));
     assert_eq!(verdicts(&steps(&document, &[])), "unread unread unread proved");
 }
 

@@ -6,6 +6,7 @@ mod oracle;
 mod support;
 
 mod algebra;
+mod audit;
 mod benchmark;
 mod cache;
 mod calculator;

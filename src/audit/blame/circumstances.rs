@@ -8,7 +8,7 @@ use crate::audit::notation::{Subject, is_field, subject};
 use crate::audit::phrase::{Letter, Phrase, letters};
 use crate::audit::readings::PROJECTORS;
 use crate::engine::{Assumption, List};
-use crate::syntax::{Mark, vocabulary};
+use crate::syntax::{Gap, Mark, vocabulary};
 
 impl Case<'_> {
     pub fn circumstance(&self, conventions: &Conventions) -> Option<&'static str> {
@@ -28,6 +28,7 @@ impl Case<'_> {
             }
             _ if self.claim.assumptions.iter().any(is_guess) => Some("it is read with a guess"),
             _ if self.rests_on_representation() => Some("it may rest on the representation or on a phase"),
+            _ if self.has_leading_zero() => Some("its digits may stand for matrices"),
             _ if self.has_small_imaginary_part() => Some("it may treat iε as infinitesimal"),
             _ if is_metric_open && conventions.may_be_mostly_plus && needs_mostly_minus() => {
                 Some("it may rest on the mostly-plus metric")
@@ -77,6 +78,15 @@ impl Case<'_> {
                         && letter.has_script(|text| text.trim_end_matches('}').ends_with(['c', 'C']))
                 }
             })
+    }
+
+    /// As where 0123 is short for γ⁰γ¹γ²γ³.
+    fn has_leading_zero(&self) -> bool {
+        let is_in_script = |position| self.has_letter(|letter| letter.range.contains(&position));
+        self.both.array_windows().enumerate().any(|(position, [before, zero, next])| {
+            let continues = before.is(".") || (vocabulary::is_digit(&before.text) && zero.gap == Gap::None);
+            zero.is("0") && !continues && vocabulary::is_digit(&next.text) && !is_in_script(position + 1)
+        })
     }
 
     fn has_small_imaginary_part(&self) -> bool {

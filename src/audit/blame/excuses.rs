@@ -5,7 +5,7 @@ use crate::audit::claim::{doubtful_letter, equation};
 use crate::audit::notation::{Subject, is_field, is_lorentz_index};
 use crate::audit::phrase::{Letter, at, group_end, has, letters, look, terms, tokens};
 use crate::audit::shared::{Sides, is_zero};
-use crate::engine::{self, Assumption, Failure, Kind, List, Slip, SymbolTable, Trial};
+use crate::engine::{self, Assumption, Failure, Kind, List, Slip, SymbolTable, Terms, Trial};
 use crate::syntax::{Sign, vocabulary};
 
 /// How many vectors are tried for being orthogonal, and how many of their products alone.
@@ -17,6 +17,12 @@ pub struct Failed<'a> {
     pub failure: &'a Failure,
     pub table: &'a SymbolTable,
     pub assumptions: &'a [Assumption],
+}
+
+/// ψψ̄, with no matrix.
+fn is_outer_product(side: &[Letter]) -> bool {
+    matches!(side, [first, second] if is_field(first.head) && !first.is_barred() && second.is_barred())
+        || matches!(side, [first, _, second, _] if is_field(first.head) && first.bracket.is_some() && !first.is_barred() && second.is_barred())
 }
 
 impl Failed<'_> {
@@ -59,6 +65,13 @@ impl Failed<'_> {
         self.has_side_without(|letter| letter.is_wave() || is_field(letter.head))
     }
 
+    /// Whether a barred field has no partner that the reader knows for a field.
+    fn has_lone_bar(&self) -> bool {
+        let count = |side: &[Letter]| side.iter().filter(|letter| is_field(letter.head)).count();
+        (self.case.has_letter(Letter::is_barred) || self.case.has_sign(r"\dagger"))
+            && self.case.sides.iter().any(|side| count(side) == 1)
+    }
+
     /// Such as γ₅ψ = ψ.
     fn is_eigenvalue_equation(&self) -> bool {
         let is_open = !self.case.has_letter(Letter::is_barred) && !self.case.has_sign(r"\dagger");
@@ -86,10 +99,19 @@ impl Failed<'_> {
         let is_component = |letter: &Letter| {
             letter.head == r"\gamma" && letter.has_script(|text| matches!(text, "1" | "2" | "3"))
         };
+        let is_component_label = |text: &str| vocabulary::is_letter(text) && !matches!(text, "L" | "R");
+        let has_plain_factor = || {
+            self.has(&[Kind::ComplexScalar])
+                && !self.has(&[Kind::LorentzIndex, Kind::Vector])
+                && !case.has_sign(vocabulary::TRACE)
+        };
         Some(match self.failure.slip {
             Some(Slip::Factor(_)) if case.context.step.vanishes => "both sides may be zero",
             None if has_derivative => "it may rest on an equation of motion",
             _ if has_derivative && !case.claim.variables.is_empty() => "it may rest on integration by parts",
+            _ if self.is_eigenvalue_equation() && has_plain_factor() => {
+                "a letter in it may be an eigenvector"
+            }
             _ if !self.has(&[Kind::AnticommutingField, Kind::CommutingField]) => return None,
             _ if self.loses_spinors() || (self.is_eigenvalue_equation() && !has_derivative) => {
                 "it may be a condition on the spinor"
@@ -99,6 +121,11 @@ impl Failed<'_> {
             {
                 "it may be meant for some values of its indices"
             }
+            _ if case.has_letter(|letter| is_field(letter.head) && letter.has_script(is_component_label)) => {
+                "the labels of its spinors may be components"
+            }
+            _ if self.has_lone_bar() && self.has(&[Kind::ComplexScalar]) => "a letter in it may be a spinor",
+            _ if case.sides.iter().any(|side| is_outer_product(side)) => "it may be meant for each component",
             _ if case.has_letter(|letter| matches!(letter.head, "u" | "v")) => "its spinors may be on shell",
             _ => return None,
         })
@@ -190,7 +217,7 @@ impl Failed<'_> {
             {
                 "it may rest on the conservation of momentum"
             }
-            None if self.has(&[Kind::Component]) => "it may rest on the frame",
+            None if self.has(&[Kind::Component]) || self.may_be_at_rest() => "it may rest on the frame",
             _ if self.holds_if_normalised() => "it may rest on the length of a vector",
             _ if self.holds_if_orthogonal(&vectors) => {
                 "it holds if scalar products that it does not show are zero"
@@ -219,20 +246,33 @@ impl Failed<'_> {
         })
     }
 
+    /// Whether one side alone has γ⁰ beside a momentum, and no dagger explains it.
+    fn may_be_at_rest(&self) -> bool {
+        let is_time = |letter: &Letter| letter.head == r"\gamma" && letter.has_script(|text| text == "0");
+        self.has(&[Kind::WaveFunction])
+            && self.case.has_letter(is_time)
+            && self.has_side_without(is_time)
+            && !self.case.has_sign(r"\dagger")
+    }
+
     /// The reader knows which vectors usually have a fixed square.
     fn holds_if_normalised(&self) -> bool {
         let written = look(self.case.both);
         let is_unwritten = |rule: &Assumption| {
             !written.contains(&look(&tokens(rule.value.split('=').next().unwrap_or_default())))
         };
-        let admits = |more: &[Assumption], _: &SymbolTable| {
+        let may_assume = &|more: &[Assumption]| {
             more.iter().any(|own| own.key == "where")
                 && more.iter().filter(|own| own.key == "where").all(is_unwritten)
         };
         let options = self.case.context.options(self.assumptions);
         self.table.questions().iter().any(|question| question.answers[0][0].key == "where")
             && matches!(
-                engine::attempt(self.case.both, &options, self.case.claim.trials(), &admits),
+                engine::attempt(
+                    self.case.both,
+                    &options,
+                    Terms { trials: self.case.claim.trials(), may_assume, ..Terms::AS_GIVEN }
+                ),
                 Ok(Trial::Holds(_))
             )
     }
@@ -254,7 +294,7 @@ impl Failed<'_> {
                 .case
                 .context
                 .options(&[self.assumptions, &[Assumption::new("where", rules.join(","))]].concat());
-            matches!(engine::attempt(&equation(sides), &options, 0, &|_, _| true), Ok(Trial::Holds(_)))
+            matches!(engine::attempt(&equation(sides), &options, Terms::AS_GIVEN), Ok(Trial::Holds(_)))
         };
         // Rules that make both sides vanish explain nothing.
         let (sides, vanishing) = (&self.case.claim.sides, [self.case.claim.sides[0].clone(), tokens("0")]);
