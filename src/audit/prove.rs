@@ -66,7 +66,9 @@ impl Context<'_> {
     fn settle(&self, claim: &Claim, is_thorough: bool) -> Finding {
         let likeliest = claim.likeliest();
         let trials = claim.trials() / claim.shells.len().max(1);
-        let first = self.attempt(claim, &likeliest, trials);
+        // Guesses are costly on wave functions, so there they come after the facts.
+        let has_waves = !claim.shells.is_empty();
+        let first = self.attempt(claim, &likeliest, if has_waves { 0 } else { trials });
         let is_read = !matches!(first, Finding::Unread(_));
         if matches!(first, Finding::Proof { .. }) {
             return first;
@@ -74,7 +76,6 @@ impl Context<'_> {
         let mut others: Vec<Vec<Assumption>> = claim
             .shells
             .iter()
-            .skip(1)
             .filter(|_| is_read)
             .map(|way| [&claim.assumptions[..], way].concat())
             .collect();
