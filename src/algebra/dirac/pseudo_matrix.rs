@@ -139,10 +139,9 @@ fn multiply_tensors(left: &Poly, right: &Poly, budget: &Budget) -> Result<Poly, 
             // A scalar changes nothing that has to be contracted or ordered.
             if is_scalar || b.monomial.is_scalar() {
                 let [scalar, other] = if is_scalar { [a, b] } else { [b, a] };
-                let mut monomial = other.monomial.clone();
-                scalar.monomial.factors.iter().try_for_each(|&factor| monomial.include(factor))?;
                 budget.spend(1)?;
-                result.add(&a.coefficient * &b.coefficient, monomial)?;
+                result
+                    .add(&a.coefficient * &b.coefficient, other.monomial.times_scalars(&scalar.monomial)?)?;
                 continue;
             }
             draft.load(&b.monomial, |slot| slot);

@@ -1,9 +1,12 @@
 //! Scalar denominators, and the author's replacements of scalars and vectors.
 
 mod denominators;
+mod rules;
 mod shortest;
 mod solve;
 mod substitute;
+
+use rules::{Rule, Rules};
 
 use super::{Atom, Factor, Overflow, Poly, Slot, Space, Term};
 
@@ -26,21 +29,11 @@ impl From<Overflow> for ScalarFault {
     }
 }
 
-#[derive(Clone, Debug)]
-enum Rule {
-    /// Replaces a positive power of a symbol or of a scalar product.
-    Scalar(Factor, Poly),
-    /// Replaces a vector by a sum of vectors that carry [`Slot::BARE`].
-    Vector(Slot, Poly),
-    /// The vector has no part beyond four dimensions.
-    FourDimensional(Slot),
-}
-
 /// No two rules replace powers of one atom, and no rule's replacement holds what a rule replaces.
 /// So the rules are a Gröbner basis, and a polynomial has one normal form.
 #[derive(Clone, Debug, Default)]
 pub struct Kinematics {
-    rules: Vec<Rule>,
+    rules: Rules,
     /// Sums that vanish but replace nothing, such as s + t + u − 2m². A result may use whichever
     /// of their symbols make it short.
     relations: Vec<Poly>,
@@ -54,6 +47,7 @@ impl Kinematics {
     }
 
     pub fn denominators_mut(&mut self) -> impl Iterator<Item = &mut Poly> {
+        self.rules.forget();
         self.denominators.iter_mut()
     }
 
@@ -107,8 +101,7 @@ fn join(left: &Poly, scalars: &Poly) -> Result<Poly, Overflow> {
     let mut terms = Vec::with_capacity(left.terms.len() * scalars.terms.len());
     for (a, b) in left.terms.iter().flat_map(|a| scalars.terms.iter().map(move |b| (a, b))) {
         debug_assert!(b.monomial.is_scalar());
-        let mut monomial = a.monomial.clone();
-        b.monomial.factors.iter().try_for_each(|&factor| monomial.include(factor))?;
+        let monomial = a.monomial.times_scalars(&b.monomial)?;
         terms.push(Term { coefficient: &a.coefficient * &b.coefficient, monomial });
     }
     Ok(terms.into())

@@ -25,7 +25,7 @@ impl Kinematics {
 
     /// Writes 1/√2 as √2/2 where that lets terms merge.
     fn with_roots_above(&self, mut poly: Poly, budget: &Budget) -> Result<Poly, ScalarFault> {
-        for rule in &self.rules {
+        for rule in self.rules.iter() {
             let Rule::Scalar(pivot @ Factor { power: 2.., .. }, value) = rule else { continue };
             let [value] = &value.terms[..] else { continue };
             let one =
@@ -52,7 +52,7 @@ impl Kinematics {
         }
         let eliminate = |zero: &Poly, pivot: Factor| {
             let rules = vec![Rule::Scalar(pivot, solved(zero.clone(), pivot)?)];
-            Some(Self { rules, ..Self::default() })
+            Some(Self { rules: rules.into(), ..Self::default() })
         };
         let is_plain = |zero: &&Poly| zero.monomials().flat_map(|own| &own.factors).all(|own| own.power > 0);
         let mut choices: Vec<Self> = (self.relations.iter().filter(is_plain))

@@ -79,7 +79,7 @@ impl Kinematics {
     /// Makes a new vector stand for a sum of others.
     pub fn abbreviate(&mut self, vector: Slot, sum: Poly, budget: &Budget) -> Result<(), ScalarFault> {
         let sum = self.substitute(sum, budget)?;
-        self.rules.push(Rule::Vector(vector, sum));
+        self.rules.edit().push(Rule::Vector(vector, sum));
         Ok(())
     }
 
@@ -133,12 +133,12 @@ impl Kinematics {
         };
         // A rule on a higher power of the same atom has to be solved anew, as m² = a after m = x.
         let is_outdated = |own: &mut Rule| matches!(own, Rule::Scalar(own, _) if own.atom == pivot.atom);
-        let outdated: Vec<Rule> = self.rules.extract_if(.., is_outdated).collect();
-        self.rules.push(rule);
+        let outdated: Vec<Rule> = self.rules.edit().extract_if(.., is_outdated).collect();
+        self.rules.edit().push(rule);
         for at in 0..self.rules.len() - 1 {
             if let Rule::Scalar(_, value) | Rule::Vector(_, value) = &self.rules[at] {
                 let updated = self.substitute(value.clone(), budget)?;
-                if let Rule::Scalar(_, value) | Rule::Vector(_, value) = &mut self.rules[at] {
+                if let Rule::Scalar(_, value) | Rule::Vector(_, value) = &mut self.rules.edit()[at] {
                     *value = updated;
                 }
             }

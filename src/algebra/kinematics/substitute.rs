@@ -4,10 +4,11 @@ use std::cell::Cell;
 
 use super::{Kinematics, Rule, ScalarFault};
 use crate::algebra::term::contraction::Draft;
+use crate::algebra::term::monomial::Factors;
 use crate::algebra::term::poly::Collector;
 use crate::algebra::term::slot::Links;
 use crate::algebra::{
-    Atom, AtomKind, Budget, Clifford, Factor, Monomial, Overflow, Poly, Slot, Space, Term, multiply,
+    Atom, AtomKind, Budget, Clifford, Factor, Monomial, Number, Overflow, Poly, Slot, Space, Term, multiply,
 };
 
 /// A rule can complete a power that another replaces, as in m² = s, x = m. Rules that still
@@ -55,38 +56,41 @@ impl Kinematics {
         }
     }
 
-    /// One pass over all scalar factors. Each is replaced once, and so is each product of them.
+    /// One pass over all scalar factors. Each is replaced once, and so is each product of sums.
     pub fn replace_scalars(&mut self, poly: Poly, budget: &Budget) -> Result<Poly, ScalarFault> {
-        let mut values = foldhash::HashMap::<Factor, Option<Poly>>::default();
         let (mut sum, mut draft) = (Collector::new(budget), Draft::default());
-        let mut last: (Monomial, Poly) = (Monomial::default(), Poly::one());
-        let mut split = Vec::with_capacity(poly.terms.len());
-        for Term { coefficient, monomial } in poly.terms {
-            for &factor in monomial.factors.iter().filter(|factor| factor.atom.is_scalar()) {
-                if !values.contains_key(&factor) {
-                    values.insert(factor, self.replacement(factor, budget)?);
+        for Term { mut coefficient, monomial } in poly.terms {
+            let (mut rest, mut sums) = (Monomial { factors: Factors::new(), ..monomial }, Factors::new());
+            for &factor in &monomial.factors {
+                let value = match self.rules.values.get(&factor) {
+                    Some(known) => known,
+                    None if !factor.atom.is_scalar() => &None,
+                    None => {
+                        let value = self.replacement(factor, budget)?;
+                        &*self.rules.values.entry(factor).or_insert(value)
+                    }
+                };
+                match value.as_ref().map(|value| &value.terms[..]) {
+                    None => rest.include(factor)?,
+                    Some([]) => coefficient = Number::ZERO,
+                    Some([only]) if only.monomial.is_scalar() => {
+                        coefficient = &coefficient * &only.coefficient;
+                        only.monomial.factors.iter().try_for_each(|&factor| rest.include(factor))?;
+                    }
+                    Some(_) => sums.push(factor),
                 }
             }
-            let (rest, replaced) = monomial.split(|factor| values.get(&factor).is_some_and(Option::is_some));
-            split.push((replaced, coefficient, rest));
-        }
-        // Sorting would reorder a short sum, whose order is the author's.
-        if split.len() > 64 {
-            split.sort_by(|a, b| a.0.cmp(&b.0));
-        }
-        for (replaced, coefficient, rest) in split {
-            if replaced != last.0 {
-                let mut factors = replaced.factors.iter().filter_map(|factor| values[factor].as_ref());
-                let product =
-                    factors.try_fold(Poly::one(), |product, value| multiply(&product, value, budget))?;
-                last = (replaced, product);
+            if coefficient.is_zero() {
+                continue;
+            } else if sums.is_empty() {
+                sum.add(coefficient, rest)?;
+                continue;
             }
-            for term in &last.1.terms {
+            let (product, is_scalar) = self.rules.product(sums, budget)?;
+            for term in &product.terms {
                 let number = &coefficient * &term.coefficient;
-                if term.monomial.is_scalar() {
-                    let mut monomial = rest.clone();
-                    term.monomial.factors.iter().try_for_each(|&factor| monomial.include(factor))?;
-                    sum.add(number, monomial)?;
+                if *is_scalar {
+                    sum.add(number, rest.times_scalars(&term.monomial)?)?;
                 } else {
                     draft.load(&rest, |slot| slot);
                     draft.multiply(&term.monomial)?;
@@ -121,6 +125,9 @@ impl Kinematics {
         };
         let is_settled = matches!(rule, Rule::Scalar(..)) && !factor.atom.is_denominator();
         let base = if is_settled { base } else { self.substitute(base, budget)? };
+        if times == 1 && left_over == 0 {
+            return Ok(Some(base));
+        }
         let base = if times < 0 { self.invert(base, budget)? } else { base };
         let kept =
             if left_over == 0 { Poly::one() } else { Poly::factor(Factor { power: left_over, ..factor }) };

@@ -142,6 +142,14 @@ impl Monomial {
         Ok(())
     }
 
+    /// The product with a monomial that has only scalars.
+    #[inline]
+    pub fn times_scalars(&self, scalars: &Self) -> Result<Self, Overflow> {
+        let mut product = self.clone();
+        scalars.factors.iter().try_for_each(|&factor| product.include(factor))?;
+        Ok(product)
+    }
+
     /// One over a product of scalars.
     pub fn inverse(&self) -> Self {
         Self::of(self.factors.iter().map(|factor| Factor { power: -factor.power, ..*factor }))

@@ -38,14 +38,13 @@ impl Number {
     /// (re + i·im) / den, for den > 0.
     #[inline]
     pub fn new(mut re: i64, mut im: i64, mut den: i64) -> Self {
-        if den != 1 {
+        if (den as u64).is_power_of_two() {
             // Most denominators are powers of two, which need no division.
-            let is_binary = (den as u64).is_power_of_two();
-            let common =
-                if is_binary { 1 << (den | re | im).trailing_zeros() } else { den.gcd(&re).gcd(&im) };
-            if common != 1 {
-                (re, im, den) = (re / common, im / common, den / common);
-            }
+            let shift = (den | re | im).trailing_zeros();
+            (re, im, den) = (re >> shift, im >> shift, den >> shift);
+        } else {
+            let common = den.gcd(&re).gcd(&im);
+            (re, im, den) = (re / common, im / common, den / common);
         }
         if (re.unsigned_abs() | im.unsigned_abs() | den.unsigned_abs()) <= i32::MAX as u64 {
             Self(Repr::Small { re: re as i32, im: im as i32, den: den as i32 })
@@ -145,6 +144,9 @@ impl Number {
 
     /// `None` for zero.
     pub fn inverse(&self) -> Option<Self> {
+        if let Some([re, im, den]) = self.small_parts() {
+            return (!self.is_zero()).then(|| Self::new(re * den, -im * den, re * re + im * im));
+        }
         let [re, im, den] = self.parts();
         let norm = &re * &re + &im * &im;
         (!norm.is_zero()).then(|| Self::from_parts([re * &den, -im * den, norm]))
