@@ -6,7 +6,7 @@ use super::expand::{check_waves, expanded, needs_expanding};
 use super::failure::{Evaluated, Failure, refuse};
 use super::scope::Scope;
 use crate::algebra::{Atom, Budget, Factor, Number, Poly, ScalarFault, Signature, Slot, Space, Value};
-use crate::expr::{Expr, Problem, Replacement};
+use crate::expr::{Expr, Problem, Replacement, Shell};
 use crate::source::Span;
 
 /// For computing `exprs`. `sign` fixes the value of ±, which otherwise stays a symbol.
@@ -47,12 +47,16 @@ pub fn evaluator<'a>(
         .iter()
         .filter(is_vector)
         .try_for_each(|own| replace(&mut evaluator, own, conjugates))?;
-    put_on_shell(&mut evaluator)?;
+    let [own, derived] = shells_by_length(&mut evaluator)?;
+    put_on_shell(&mut evaluator, &own, exprs)?;
     setting
         .replacements
         .iter()
         .filter(|own| !is_vector(own))
         .try_for_each(|own| replace(&mut evaluator, own, conjugates))?;
+    // These name no product to solve for, so the author's equations have had the first choice.
+    put_on_shell(&mut evaluator, &derived, exprs)?;
+    make_transverse(&mut evaluator)?;
     // A function and its conjugate may turn out equal, and then the author's name is the one to keep.
     let mut calls = Vec::new();
     exprs
@@ -134,20 +138,41 @@ fn replace(
     Ok(())
 }
 
-/// p² = m², and k·ε = 0. Momenta that no rule replaces go first.
-fn put_on_shell(evaluator: &mut Evaluator) -> Evaluated<()> {
+/// The shells of the momenta that no rule makes a sum of, and then the others.
+fn shells_by_length<'a>(evaluator: &mut Evaluator<'a>) -> Evaluated<[Vec<&'a Shell>; 2]> {
+    let (space, mut shells) = (evaluator.scope.clifford.space(Space::Whole), Vec::new());
+    for shell in &evaluator.scope.setting.shells {
+        let square = Poly::metric_in(space, shell.momentum, shell.momentum);
+        shells.push((evaluator.kinematics.substitute(square, evaluator.scope.budget)?.terms.len(), shell));
+    }
+    shells.sort_by_key(|(length, _)| *length);
+    let of = |is_sum| shells.iter().filter(|(length, _)| (*length > 1) == is_sum).map(|own| own.1).collect();
+    Ok([of(false), of(true)])
+}
+
+/// Whether one denominator in `expr` holds both vectors.
+fn divides_by(expr: &Expr, vectors: [Slot; 2]) -> bool {
+    let holds = |base: &Expr| vectors.iter().all(|vector| base.any(&|own| own.slots().contains(vector)));
+    expr.any(&|own| match own {
+        Expr::Power(base, ..0, _) if let Expr::Product(factors) = &**base => factors.iter().any(holds),
+        Expr::Power(base, ..0, _) => holds(base),
+        _ => false,
+    })
+}
+
+/// p² = m².
+fn put_on_shell(evaluator: &mut Evaluator, shells: &[&Shell], exprs: &[&Expr]) -> Evaluated<()> {
     let (setting, budget) = (evaluator.scope.setting, evaluator.scope.budget);
     let space = evaluator.scope.clifford.space(Space::Whole);
-    let mut squares = Vec::new();
-    for shell in &setting.shells {
+    // The products in the author's denominators are the ones to keep, and after them those that
+    // propagators usually hold, with massless momenta.
+    let is_massless = |vector| setting.shells.iter().any(|own| own.momentum == vector && own.mass.is_zero());
+    let rank = |vectors: [Slot; 2]| match exprs.iter().any(|expr| divides_by(expr, vectors)) {
+        true => 0,
+        false => 1 + vectors.into_iter().filter(|&vector| !is_massless(vector)).count(),
+    };
+    for shell in shells {
         let square = Poly::metric_in(space, shell.momentum, shell.momentum);
-        squares.push((evaluator.kinematics.substitute(square.clone(), budget)?.terms.len(), square, shell));
-    }
-    squares.sort_by_key(|(length, ..)| *length);
-    // Propagators hold the products with massless momenta, so those are the ones to keep.
-    let massless: Vec<Slot> =
-        setting.shells.iter().filter(|shell| shell.mass.is_zero()).map(|shell| shell.momentum).collect();
-    for (_, square, shell) in squares {
         let mass = value_of(evaluator, &Expr::Power(Box::new(shell.mass.clone()), 2, shell.span))?;
         if !mass.is_plain() || !mass.monomials().all(|monomial| monomial.is_scalar()) {
             return refuse(shell.span, "a mass must be a scalar", "write masses={p=m, k=0}");
@@ -157,9 +182,16 @@ fn put_on_shell(evaluator: &mut Evaluator) -> Evaluated<()> {
         let mass = mass.into_poly().scaled(&Number::integer(sign));
         evaluator
             .kinematics
-            .equate_keeping(square, mass, &massless, budget)
+            .equate_preferring(square, mass, &rank, budget)
             .map_err(|fault| Failure::scalar(fault, shell.span))?;
     }
+    Ok(())
+}
+
+/// k·ε = 0 and ε·ε* = −1.
+fn make_transverse(evaluator: &mut Evaluator) -> Evaluated<()> {
+    let (setting, budget) = (evaluator.scope.setting, evaluator.scope.budget);
+    let space = evaluator.scope.clifford.space(Space::Whole);
     for polarisation in &setting.polarisations {
         let shell = &setting.shells[polarisation.shell];
         let is_massless = evaluator.scalar(&shell.mass, shell.span)?.is_zero();
@@ -173,7 +205,6 @@ fn put_on_shell(evaluator: &mut Evaluator) -> Evaluated<()> {
                 done.map_err(|fault| Failure::scalar(fault, shell.span))?;
             }
         }
-        // ε·ε* = −1 for one state.
         let [plain, conjugate] = polarisation.vectors;
         let done = evaluator.kinematics.equate(
             Poly::metric_in(space, plain, conjugate),

@@ -8,7 +8,7 @@ use super::failure::{Evaluated, refuse};
 use super::scope::Scope;
 use super::thread::{Thread, Tip, threads};
 use super::tidy::Identities;
-use crate::algebra::{Slot, SlotKind};
+use crate::algebra::{Clifford, Slot, SlotKind};
 use crate::expr::{Expr, FieldKind, IndexName, Polarisation};
 use crate::source::Span;
 
@@ -146,23 +146,30 @@ fn factor_with(expr: &Expr, vector: Slot) -> &Expr {
     }
 }
 
-/// The Ward identity: whether `expr` vanishes with k for ε(k), and with k for its conjugate.
-/// Only as a last resort is all of `expr` tested where its factor with ε does not vanish.
-fn is_gauge_invariant(
-    evaluator: &mut Evaluator,
-    expr: &Expr,
-    polarisation: &Polarisation,
-    is_last_resort: bool,
-) -> Evaluated<bool> {
+/// What the Ward identity is asked to show.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Ward {
+    /// That −η may stand for the sum. The partner of the ε that becomes k is then no longer
+    /// transverse, or else ε·ε* would pass.
+    Metric,
+    /// That the sum is the same for every reference vector.
+    AnyReference,
+}
+
+/// Whether `expr` vanishes with k for ε(k), and with k for its conjugate.
+fn obeys(ward: Ward, evaluator: &mut Evaluator, expr: &Expr, polarisation: &Polarisation) -> Evaluated<bool> {
     let momentum = evaluator.scope.setting.shells[polarisation.shell].momentum;
-    for vector in polarisation.vectors {
+    let [plain, conjugate] = polarisation.vectors;
+    for [vector, partner] in [[plain, conjugate], [conjugate, plain]] {
+        let left = if ward == Ward::Metric { evaluator.scope.fresh_slot(Slot::BARE)? } else { partner };
         let mut vanishes = |part: &Expr| {
-            let value = evaluator.value(&with_vector_as(part, vector, momentum))?;
+            let value =
+                evaluator.value(&with_vector_as(&with_vector_as(part, vector, momentum), partner, left))?;
             evaluator.vanishes(value, Identities::Fierz)
         };
-        // An amplitude is much cheaper to test than its square.
+        // An amplitude is much cheaper to test than its square, which is the last resort.
         let factor = factor_with(expr, vector);
-        if !vanishes(factor)? && (std::ptr::eq(factor, expr) || !is_last_resort || !vanishes(expr)?) {
+        if !vanishes(factor)? && (std::ptr::eq(factor, expr) || ward == Ward::Metric || !vanishes(expr)?) {
             return Ok(false);
         }
     }
@@ -205,14 +212,9 @@ fn sum_polarisations(
             }
             Some(reference) => Some(reference),
             // Those summed with −η so far are no longer transverse, which `expr` reflects.
-            None if setting.feynman_gauge
-                || is_gauge_invariant(evaluator, &expr, polarisation, indexed.is_empty())? =>
-            {
-                None
-            }
+            None if setting.feynman_gauge || obeys(Ward::Metric, evaluator, &expr, polarisation)? => None,
             None => {
-                let is_invariant =
-                    !indexed.is_empty() && is_gauge_invariant(evaluator, &physical, polarisation, true)?;
+                let is_invariant = obeys(Ward::AnyReference, evaluator, &physical, polarisation)?;
                 match any_reference(evaluator, k, polarisations)?.filter(|_| is_invariant) {
                     None => return depends_on_gauge(&name(&evaluator.scope, k), span),
                     reference => reference,
@@ -255,6 +257,7 @@ fn depends_on_gauge<T>(momentum: &str, span: Span) -> Evaluated<T> {
 }
 
 /// Another momentum on shell whose product with `k` is not zero; that of a boson if possible.
+/// Failing that, the time axis will do in four dimensions.
 fn any_reference(
     evaluator: &mut Evaluator,
     k: Slot,
@@ -266,5 +269,5 @@ fn any_reference(
             return Ok(Some(shell.momentum));
         }
     }
-    Ok(None)
+    Ok((evaluator.scope.clifford == Clifford::Four).then(|| Slot::component(0)))
 }

@@ -21,6 +21,8 @@ pub enum Role {
     Field,
     /// A spinor if the expression has a barred one.
     FieldAmongFields,
+    /// A field that may have a colour.
+    Quark,
     /// u and v: with a momentum, a solution of the Dirac equation.
     Particle,
     Antiparticle,
@@ -173,6 +175,7 @@ static LETTERS: &[(&[&str], May)] = &[
     (&["m", "M"], Be(Role::Mass)),
     (&[r"\psi", r"\chi", r"\Psi"], Be(Role::Field)),
     (&["u", "v", r"\nu", r"\ell"], Be(Role::FieldAmongFields)),
+    (&["q", "Q", "u", "d", "s", "c", "b", "t", r"\psi", r"\chi", r"\Psi"], Be(Role::Quark)),
     (&["u"], Be(Role::Particle)),
     (&["v"], Be(Role::Antiparticle)),
     (&["C", r"\mathcal{C}"], Be(Role::Charge)),

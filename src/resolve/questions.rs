@@ -28,6 +28,7 @@ pub fn ask_all(lowering: &mut Lowering, sides: &[&Expr], own: usize, command: Co
     let options = lowering.options;
     spatial_indices(lowering, &entries, command);
     dimension(lowering, &entries, command);
+    hidden_colours(lowering, &entries, command);
     if let Some((label, span)) =
         lowering.off_shell.iter().find(|(label, _)| !Role::Polarisation.fits(&label.head)).cloned()
         && options.anticommuting.is_none()
@@ -79,6 +80,35 @@ pub fn ask_all(lowering: &mut Lowering, sides: &[&Expr], own: usize, command: Co
     // Spinors that are said to anticommute are no wave functions.
     if options.anticommuting != Some(true) || lowering.off_shell.is_empty() {
         masses(lowering, &entries);
+    }
+}
+
+/// Re-pairing quarks moves their colours, but without a generator the fields have none.
+fn hidden_colours(lowering: &mut Lowering, entries: &[Entry], command: Command) {
+    let fields = || entries.iter().filter(|entry| entry.kind == Kind::AnticommutingField);
+    let may_hide_colour = |entry: &Entry| {
+        let is_labelled = entry.label.tag().bytes().any(|byte| byte.is_ascii_lowercase());
+        Role::Quark.fits(&entry.label.head) && !is_labelled
+    };
+    if lowering.declared.colours.is_some()
+        && !entries.iter().any(|entry| entry.kind == Kind::Colour && Role::Generator.fits(&entry.label.head))
+        && fields().all(may_hide_colour)
+        && let Some(first) = fields().next()
+    {
+        let doubt = Doubt::warning(
+            "colourless",
+            first.span,
+            "these fields are re-paired as if they had no colour, since no generator stands between them",
+            r"write the colours as labels, as in \bar q_a q_b; for fields without colour set colour=none",
+        );
+        match command {
+            Command::Fierz => lowering.table.doubt(doubt),
+            // Only a proof that exchanges fields depends on their statistics.
+            Command::Check => {
+                lowering.table.unless_harmless = Some((doubt, Assumption::new("statistics", "commuting")))
+            }
+            Command::Simplify => {}
+        }
     }
 }
 

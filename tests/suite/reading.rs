@@ -223,6 +223,22 @@ fn the_examples_get_no_warning() {
 }
 
 #[test]
+fn re_pairing_quarks_without_their_colours_says_so() {
+    let fierz = |[q, b, s, d]: [&str; 4]| {
+        let current = |left, right| format!(r"(\bar {left}\gamma^\mu P_L {right})");
+        let product = |a: String, b: String| a + &b.replace(r"^\mu", r"_\mu");
+        product(current(q, b), current(s, d)) + "=" + &product(current(q, d), current(s, b))
+    };
+    let quarks = fierz(["c", "b", "s", "u"]);
+    assert_contains(&complaint(&check("colour=3", &quarks)).unwrap(), "as if they had no colour");
+    assert_contains(&complaint(r"$\diracfierz[colour=N]<(\bar qq)(\bar bb)>$").unwrap(), "no colour");
+    assert_proved("colour=none", &quarks);
+    assert_proved("colour=3", &fierz(["c_a", "b_a", "s_b", "u_b"]));
+    assert_proved("colour=3", &fierz(["c", "b", "e", r"\nu"]));
+    assert_proved("colour=3", r"(\bar q\gamma^\mu\gamma_\mu q)(\bar bb)=4(\bar qq)(\bar bb)");
+}
+
+#[test]
 fn a_proof_that_rests_on_the_statistics_of_wave_functions_says_so() {
     let fierz = |sign: &str| {
         format!(

@@ -60,6 +60,24 @@ fn systems() -> impl Strategy<Value = Vec<&'static str>> {
     subsequence(EQUATIONS, 1..=EQUATIONS.len()).prop_shuffle()
 }
 
+#[test]
+fn a_mass_shell_spares_the_products_that_the_author_keeps() {
+    let compton = |rules: &str, expression| {
+        crate::support::simplified(
+            &format!("masses={{p=m, p'=m, k=0, k'=0}}, where={{p'=p+k-k'{rules}}}"),
+            expression,
+        )
+    };
+    assert_eq!(
+        compton(r", k\cdot k'=p\cdot k-p\cdot k'", r"p\cdot k'+2k\cdot k'"),
+        r"-p\cdot k' + 2p\cdot k"
+    );
+    assert_eq!(
+        compton("", r"\frac{k\cdot k'}{(p\cdot k)(p\cdot k')}"),
+        r"-\frac{1}{k\cdot p} + \frac{1}{k'\cdot p}"
+    );
+}
+
 fn with(system: &[&str]) -> String {
     format!("{VECTORS},where={{{}}}", system.join(", "))
 }

@@ -247,6 +247,21 @@ fn gordons_identities_are_proved_and_their_neighbours_are_not() {
 }
 
 #[test]
+fn a_sum_without_a_gauge_runs_over_the_two_physical_states() {
+    let sums = [
+        (r"\sum\epsilon(k)\cdot\epsilon^*(k)", "-2"),
+        (r"\sum\slashed k\slashed\epsilon(k)\slashed\epsilon^*(k)", r"-2\slashed{k}"),
+        (r"\sum\Tr[\slashed\epsilon(k)\slashed\epsilon^*(k)]", "-8"),
+    ];
+    for masses in ["masses={k=0}", "masses={k=0, p=m}"] {
+        for (sum, value) in sums {
+            assert_eq!(crate::support::simplified(masses, sum), value, "{sum}");
+            assert_right_verdict(&format!("{masses}, gauge={{k=n}}"), sum, value);
+        }
+    }
+}
+
+#[test]
 fn the_dirac_equation_reaches_into_an_epsilon() {
     let chain = |inside: &str| format!(r"\bar u(k)[{inside}]u(p)");
     // Chisholm's identity for k̸γ^μp̸, with the Dirac equation at both ends.

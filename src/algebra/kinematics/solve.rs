@@ -37,15 +37,15 @@ impl Kinematics {
     /// Records `left = right`, solved for one term of the left side if it can be. Both sides are
     /// scalars, or both are vectors with the index [`Slot::BARE`]. Vectors must come first.
     pub fn equate(&mut self, left: Poly, right: Poly, budget: &Budget) -> Result<(), ScalarFault> {
-        self.equate_keeping(left, right, &[], budget)
+        self.equate_preferring(left, right, &|_| 0, budget)
     }
 
-    /// Like [`Self::equate`], but spares the products with the `kept` vectors if it can.
-    pub fn equate_keeping(
+    /// Like [`Self::equate`], but replaces the product of two vectors that `rank` puts highest.
+    pub fn equate_preferring(
         &mut self,
         left: Poly,
         right: Poly,
-        kept: &[Slot],
+        rank: &dyn Fn([Slot; 2]) -> usize,
         budget: &Budget,
     ) -> Result<(), ScalarFault> {
         let had_products = left.monomials().any(|monomial| monomial.slots().next().is_some());
@@ -56,13 +56,7 @@ impl Kinematics {
         }
         // In (p+k)² = s the mixed product is the one to replace, and otherwise the last term.
         // Once all its products are known, the equation only relates s, t and u.
-        let is_mixed = |factor: &Factor| {
-            factor
-                .atom
-                .slots()
-                .filter(|[a, b]| a != b)
-                .map(|ends| ends.iter().filter(|end| !kept.contains(end)).count())
-        };
+        let is_mixed = |factor: &Factor| factor.atom.slots().filter(|[a, b]| a != b).map(rank);
         let is_fit = |factor: &Factor| !had_products || factor.atom.slots().is_some();
         let is_usable = |factor: &Factor| is_fit(factor) && !self.hides(&zero, *factor);
         match pivots(&zero, &left).filter(is_usable).max_by_key(is_mixed) {
