@@ -46,6 +46,8 @@ fn main() {
     let others = [
         ("documents", long_documents as fn(&Path)),
         ("standard model", standard_model),
+        ("textbook", textbook),
+        ("audit", audit),
         ("fierz", fierz),
         ("watch", watch),
         ("refusals", refusals),
@@ -108,10 +110,7 @@ fn against_form(workload: &workloads::Workload, baseline: Option<&str>, folder: 
         .lines()
         .filter(|line| line.trim_start().starts_with(['+', '-']))
         .count();
-    let results = run(folder, &[PROGRAM, "--no-cache", "-l", "inf", "job.tex"]).output().replace("%\n", "");
-    let count = |line: &str| 1 + line.matches(" + ").count() + line.matches(" - ").count();
-    let terms: usize =
-        results.lines().filter(|line| line.starts_with(r"\[") && *line != r"\[ 0 \]").map(count).sum();
+    let terms = terms(folder);
     let [form_time, time, cold_time, warm_time] = [0, 1, 2, 3].map(|at| times[at]);
     println!(
         "| {} | {method} | {form_time:.1} | {time:.1} | {:.1}× | {cold_time:.1} | {warm_time:.1} | {form_terms} | {terms} | {:.0} | {:.0} |{beside}",
@@ -127,6 +126,31 @@ fn standard_model(folder: &Path) {
     let [time] =
         times([Run { cleared: Some("cold"), ..run(folder, &[PROGRAM, "--cache-dir", "cold", "job.tex"]) }]);
     println!("- examples/standard_model.tex, with a cold cache: {time:.1} ms");
+}
+
+fn textbook(folder: &Path) {
+    for (name, latex) in documents::to_shorten() {
+        write(folder, "job.tex", &latex);
+        let compact = run(folder, &[PROGRAM, "--no-cache", "job.tex"]);
+        let [plain, short] =
+            times([compact, run(folder, &[PROGRAM, "--no-cache", "--set", "style=textbook", "job.tex"])]);
+        println!("- style=textbook on {name}, {} terms: {:.1} ms more", terms(folder), short - plain);
+    }
+}
+
+fn audit(folder: &Path) {
+    // Some of the formulas contradict each other, as their books do, so the audit ends with 1.
+    let audit = Run { status: 1, ..run(folder, &[PROGRAM, "audit", "job.tex"]) };
+    write(folder, "job.tex", &documents::thesis(200));
+    let time = medians(&[audit], TRIAL_ROUNDS)[0];
+    println!("- audit of 200 pages with 1,000 formulas: {time:.0} ms, {:.0} MiB", audit.peak_mebibytes());
+}
+
+/// In the results of `job.tex`.
+fn terms(folder: &Path) -> usize {
+    let results = run(folder, &[PROGRAM, "--no-cache", "-l", "inf", "job.tex"]).output().replace("%\n", "");
+    let count = |line: &str| 1 + line.matches(" + ").count() + line.matches(" - ").count();
+    results.lines().filter(|line| line.starts_with(r"\[") && *line != r"\[ 0 \]").map(count).sum()
 }
 
 fn long_documents(folder: &Path) {

@@ -49,7 +49,7 @@ impl Calls {
                 _ => {}
             }
         }
-        let atom = Atom::derived_symbol(call.symbol);
+        let atom = Atom::symbol(call.symbol);
         let value = Poly::atom(atom);
         if function == SquareRoot {
             kinematics

@@ -18,7 +18,7 @@ fn stored(scope: &mut Scope, expr: &Expr) -> Evaluated<Option<Poly>> {
     let (clifford, conventions, budget) = (scope.clifford, &scope.conventions, scope.budget);
     Ok(Some(match expr {
         Expr::Number(number) => Poly::number(number.clone()),
-        Expr::Symbol(number) => Poly::atom(Atom::derived_symbol(*number)),
+        Expr::Symbol(number) => Poly::atom(Atom::symbol(*number)),
         Expr::Sign => Poly::atom(Atom::SIGN),
         &Expr::Metric([a, b], space) => Poly::metric_in(clifford.space(space), a, b),
         Expr::Epsilon(slots) => Poly::epsilon(conventions.epsilon.clone(), *slots),

@@ -146,8 +146,8 @@ pub fn present(evaluator: &mut Evaluator, mut value: Value, chiral: &ChiralField
     for [symbol, conjugate] in evaluator.scope.conjugates.clone() {
         let symbols = &mut evaluator.scope.names.symbols;
         let plain = std::cmp::min_by_key(symbols[symbol].latex(), symbols[conjugate].latex(), String::len);
-        let modulus = Atom::derived_symbol(number_in(symbols, &Label::call(&format!("|{plain}|"))));
-        let pair = [symbol, conjugate].map(Atom::derived_symbol);
+        let modulus = Atom::symbol(number_in(symbols, &Label::call(&format!("|{plain}|"))));
+        let pair = [symbol, conjugate].map(Atom::symbol);
         value = map_terms(value, evaluator, |Term { coefficient, monomial }| {
             let [a, b] = pair.map(|atom| monomial.power_of(atom));
             let shared = if a.signum() == b.signum() { a.signum() * a.abs().min(b.abs()) } else { 0 };
@@ -165,10 +165,10 @@ pub fn present(evaluator: &mut Evaluator, mut value: Value, chiral: &ChiralField
         })?;
     }
     for symbol in 0..evaluator.scope.names.symbols.len() {
-        let atom = Atom::derived_symbol(symbol);
+        let atom = Atom::symbol(symbol);
         let Some(label) = inverse_exponential(&evaluator.scope.names.symbols[symbol]) else { continue };
         if value.monomials().any(|monomial| monomial.power_of(atom) < 0) {
-            let inverse = Atom::derived_symbol(number_in(&mut evaluator.scope.names.symbols, &label));
+            let inverse = Atom::symbol(number_in(&mut evaluator.scope.names.symbols, &label));
             value = map_terms(value, evaluator, |Term { coefficient, monomial }| {
                 let below = -monomial.power_of(atom).min(0);
                 Ok(Term { coefficient, monomial: times(monomial, &[(atom, below), (inverse, below)])? })
@@ -176,7 +176,7 @@ pub fn present(evaluator: &mut Evaluator, mut value: Value, chiral: &ChiralField
         }
     }
     if let (Some([c_f, c_a]), Some(Expr::Symbol(n))) = (setting.casimirs, &setting.colours) {
-        let [n, c_f, c_a] = [*n, c_f, c_a].map(Atom::derived_symbol);
+        let [n, c_f, c_a] = [*n, c_f, c_a].map(Atom::symbol);
         value = value.try_map(|_, poly| colour::to_casimirs(poly, n, c_f, c_a, budget))?;
     }
     Ok(value)

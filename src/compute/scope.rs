@@ -100,10 +100,10 @@ impl<'a> Scope<'a> {
 
     pub fn colour_group(&self) -> Option<Group> {
         match self.setting.colours.as_ref()? {
-            Expr::Symbol(symbol) => Some(Group { n: None, atom: Atom::derived_symbol(*symbol) }),
+            Expr::Symbol(symbol) => Some(Group { n: None, atom: Atom::symbol(*symbol) }),
             Expr::Number(number) => Some(Group {
                 n: Some(number.small_parts()?[0].try_into().ok()?),
-                atom: Atom::derived_symbol(Atom::SYMBOLS << 4),
+                atom: Atom::symbol(Atom::SYMBOLS << 4),
             }),
             _ => None,
         }

@@ -102,7 +102,7 @@ impl<'a> Evaluator<'a> {
         let label = Label { head: r"\delta".into(), upper, ..Label::default() };
         let symbol =
             typed.map_or_else(|| number_in(&mut self.scope.names.symbols, &label), |(symbol, _)| *symbol);
-        Some(Poly::atom(Atom::derived_symbol(symbol)))
+        Some(Poly::atom(Atom::symbol(symbol)))
     }
 
     /// Uses ūu = 2m and ūγ^μu = 2p^μ, which are half a trace with p̸ + m. The other matrices

@@ -168,8 +168,13 @@ impl<'a> TermWriter<'a> {
         } else {
             out.push(number);
         }
-        let form = usize::from(beside.len() == 1 && below.is_empty() && !has_tensors);
-        beside.iter().for_each(|&number| out.push(&self.factors[number as usize].forms[form]));
+        let is_alone = beside.len() == 1 && below.is_empty();
+        for (at, &number) in beside.iter().enumerate() {
+            let FactorPieces { role, forms } = &self.factors[number as usize];
+            // The space after a function is needed only before another factor.
+            let is_last_call = *role == Role::Call && at + 1 == beside.len();
+            out.push(&forms[usize::from((is_alone || is_last_call) && !has_tensors)]);
+        }
         tensors.iter().for_each(|piece| out.push(piece));
     }
 

@@ -217,7 +217,7 @@ fn ordinary_input_gets_no_warning() {
 #[test]
 fn the_examples_get_no_warning() {
     let project = Project::copy_of("examples");
-    for file in ["paper.tex", "qed.tex", "note.md", "thesis/thesis.tex"] {
+    for file in ["paper.tex", "qed.tex", "loops.tex", "standard_model.tex", "note.md", "thesis/thesis.tex"] {
         project.run(&["dirac-tex", "--strict", "--check", file]).ok();
     }
 }

@@ -162,6 +162,7 @@ impl Colour {
     }
 
     /// An element of the implicit matrix, which is δ if there is none.
+    #[cfg(test)]
     pub fn element(&self, row: Index, column: Index) -> Self {
         self.with_matrix_between(Leg::Named(row), Leg::Named(column))
     }
@@ -181,13 +182,6 @@ impl Colour {
         })
     }
 
-    /// Sums over the colour that the field of one line shares with the barred field of another,
-    /// or of the same. The ends that are left keep their numbers.
-    pub fn joined(&self, column: usize, row: usize) -> Self {
-        let joint = [Leg::Column(column as u8), Leg::Row(row as u8)];
-        self.with_line(column).with_line(row).with_ends(|end| if joint.contains(&end) { JOINT } else { end })
-    }
-
     /// Exchanges the two ends of a line.
     pub fn transposed(&self, line: usize) -> Self {
         self.clone().with_ends(|end| match end {
@@ -195,17 +189,6 @@ impl Colour {
             Leg::Column(at) if usize::from(at) == line => Leg::Row(at),
             other => other,
         })
-    }
-
-    /// The complex conjugate of each component. An adjoint also transposes every line.
-    pub fn conjugated(&self) -> Self {
-        let mut tensors = self.tensors.clone();
-        for tensor in &mut tensors {
-            if let Tensor::Trace(word) | Tensor::Chain(Chain { word, .. }) = tensor {
-                word.iter_mut().for_each(|letter| letter.transposed ^= true);
-            }
-        }
-        Self::ordered(tensors)
     }
 }
 

@@ -15,7 +15,7 @@ use crate::algebra::{Atom, Budget, Number, Overflow, Poly, multiply, permutation
 static EXPLICIT: LazyLock<Vec<Explicit>> = LazyLock::new(|| (2..=5).map(Explicit::new).collect());
 
 fn atom(number: usize) -> Atom {
-    Atom::symbol(number).unwrap()
+    Atom::symbol(number)
 }
 
 fn group(n: Option<u32>) -> Group {
@@ -227,11 +227,6 @@ fn operations_on_lines_agree_with_explicit_indices() {
     let colour = |text| part(text).0;
     let fierzed = colour("1 2").with_ends_moved(|line| line, |line| 3 - line);
     assert_eq!(shown(&shortened(vec![(fierzed, Poly::one())], None)), "1N^-1 @ @, 2 @x @x");
-    assert!(holds(colour("Tab").conjugated().transposed(0), "Tba"));
-    assert!(!holds(colour("Tab").conjugated(), "Tba"));
-    assert!(holds(colour("Rabc Eijd").conjugated(), "Rcba Ejid"));
-    assert!(holds(colour("1a 2b").joined(1, 2).with_ends_moved(|_| 1, |_| 1), "1ab"));
-    assert!(holds(colour("1ab").joined(1, 1), "Rab"));
     assert!(holds(colour("Tab").transposed(0).element(b'i'.into(), b'j'.into()), "Ejiab"));
     assert!(colour("1 2").is_unit() && !colour("1a").is_unit() && !colour("Eij").is_unit());
 }

@@ -8,7 +8,7 @@ mod substitute;
 
 use rules::{Rule, Rules};
 
-use super::{Atom, Factor, Overflow, Poly, Slot, Space, Term};
+use super::{Atom, Factor, Overflow, Poly, Space, Term};
 
 /// Why a division or a replacement cannot be done.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

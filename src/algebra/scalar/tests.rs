@@ -9,7 +9,7 @@ use crate::algebra::{Atom, Budget, Factor, Term, multiply};
 const STEPS: usize = 5_000_000;
 
 fn variable(number: usize, power: i16) -> Poly {
-    let factor = Factor { atom: Atom::symbol(number).unwrap(), power };
+    let factor = Factor { atom: Atom::symbol(number), power };
     Poly::term(Number::ONE, Monomial::of((power != 0).then_some(factor)))
 }
 
@@ -106,7 +106,7 @@ fn known_factors_come_out_in_order() {
 fn swinnerton_dyer(primes: &[i32]) -> Poly {
     primes.iter().fold(variable(0, 1), |poly, &prime| {
         // The polynomial at x + √p is even + √p·odd, by Horner's rule.
-        let (mut even, mut odd, atom) = (Poly::default(), Poly::default(), Atom::symbol(0).unwrap());
+        let (mut even, mut odd, atom) = (Poly::default(), Poly::default(), Atom::symbol(0));
         let degree = poly.monomials().map(|monomial| monomial.power_of(atom)).max().unwrap();
         let (times_x, p) = (|poly: &Poly| product([poly.clone(), variable(0, 1)]), Number::integer(prime));
         for power in (0..=degree).rev() {
@@ -165,7 +165,7 @@ fn irreducibles(variables: usize) -> impl Strategy<Value = Poly> {
     let others = move || polys(variables, 2, 3);
     (0..variables, 1..=3_i16, [others(), others(), others()], any::<bool>()).prop_map(
         |(x, n, polys, monic)| {
-            let atom = Atom::symbol(x).unwrap();
+            let atom = Atom::symbol(x);
             let [leading, middle, last] = polys.map(|poly| {
                 let free = poly.terms.into_iter().filter(|term| term.monomial.power_of(atom) == 0);
                 free.collect::<Poly>().scaled(&Number::integer(4))

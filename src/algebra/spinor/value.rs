@@ -24,10 +24,6 @@ impl Value {
         Self { parts: vec![(key, poly)] }
     }
 
-    pub fn is_zero(&self) -> bool {
-        self.parts.iter().all(|(_, poly)| poly.is_zero())
-    }
-
     pub fn term_count(&self) -> usize {
         self.parts.iter().map(|(_, poly)| poly.terms.len()).sum()
     }

@@ -45,12 +45,8 @@ impl Atom {
         Self((u32::from(a.min(b).0) << Slot::BITS | u32::from(a.max(b).0)) << 2 | space as u32)
     }
 
-    pub fn symbol(number: usize) -> Option<Self> {
-        (number < Self::SYMBOLS).then(|| Self::derived_symbol(number))
-    }
-
-    /// A symbol that the author need not have written, such as a conjugate.
-    pub fn derived_symbol(number: usize) -> Self {
+    /// Those past [`Self::SYMBOLS`] are derived from the author's, such as conjugates.
+    pub fn symbol(number: usize) -> Self {
         Self(FIRST_SYMBOL + number as u32)
     }
 

@@ -228,8 +228,6 @@ pub enum Space {
 }
 
 impl Space {
-    pub const ALL: [Self; 3] = [Self::Four, Self::Whole, Self::Extra];
-
     /// What two contracted metrics sum over; `None` if they have nothing in common.
     #[inline]
     pub fn meet(self, other: Self) -> Option<Self> {

@@ -52,7 +52,7 @@ type Factorised = (Product, Vec<(Vec<Product>, i32)>);
 
 pub fn factorised(terms: &[Product], steps: &mut usize) -> Option<Factorised> {
     let factor = |&(id, power): &(Id, i32)| {
-        Some(Factor { atom: Atom::derived_symbol(id as usize), power: power.try_into().ok()? })
+        Some(Factor { atom: Atom::symbol(id as usize), power: power.try_into().ok()? })
     };
     let term = |own: &Product| {
         let factors = own.factors.iter().map(factor).collect::<Option<Vec<_>>>()?;

@@ -83,6 +83,9 @@ impl Lowering<'_> {
     }
 
     pub(super) fn vector(&mut self, label: &Label, own: &Occurrence) -> Resolved<Slot> {
+        if own.symbol.has_arrow() && self.problem.spelling.arrow.is_none() {
+            self.problem.spelling.arrow = own.symbol.accent.clone();
+        }
         let (declared, span, plain) = (self.declared, own.span, unstarred(label));
         let is_declared = [label.clone(), plain.clone(), Label { argument: None, ..plain.clone() }]
             .iter()

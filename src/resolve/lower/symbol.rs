@@ -118,9 +118,6 @@ impl Lowering<'_> {
             let message = format!("cannot read the accent of `{}`", whole_label(symbol).latex());
             return Err(refusal(span, message, "it picks a part of γ, of the metric or of a vector"));
         }
-        if symbol.has_arrow() && symbol.head != r"\gamma" && self.problem.spelling.arrow.is_none() {
-            self.problem.spelling.arrow = symbol.accent.clone();
-        }
         let (kind, lowered) = match &reading.meaning {
             Meaning::Imaginary => {
                 if symbol.head == r"\mathrm{i}" {

@@ -14,7 +14,7 @@ fn rows() -> impl Strategy<Value = Vec<Poly>> {
         1 => Poly::matrix(Basis::Tensor, &[vector(p), vector(6)]),
         2 => Poly::matrix(Basis::Axial, &[vector(p)]),
         3 => {
-            let parts = [Poly::matrix(Basis::Vector, &[vector(p)]), Poly::atom(Atom::symbol(q).unwrap())];
+            let parts = [Poly::matrix(Basis::Vector, &[vector(p)]), Poly::atom(Atom::symbol(q))];
             Poly::sum(parts, &Budget::default()).unwrap()
         }
         _ => Poly::matrix(Basis::Vector, &[vector(p)]),
