@@ -42,7 +42,7 @@ pub fn watch(poll: bool, mut build: impl FnMut() -> Report) -> Result<(), Failur
         let start = Instant::now();
         let has_vanished = || {
             inputs.iter().any(|(path, stamp)| {
-                matches!(stamp, super::Stamp::Content(1.., _))
+                matches!(stamp, super::disk::Stamp::Content(1.., _))
                     && !path.metadata().is_ok_and(|file| file.len() > 0)
             })
         };

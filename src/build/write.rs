@@ -104,3 +104,10 @@ pub fn folder(folder: &Path, copies: Vec<MirrorFile>, disk: &Disk) -> Result<Vec
     }
     replace(files)
 }
+
+pub fn print(text: &Rope) -> Result<(), Failure> {
+    text.write_to(&mut io::stdout().lock()).map_err(|error| match error.kind() {
+        io::ErrorKind::BrokenPipe => Failure::ReaderLeft,
+        _ => Failure::Io(format!("cannot write to standard output: {error}")),
+    })
+}

@@ -1,34 +1,15 @@
-//! A formula as the scan found it, before anyone has looked at its tokens.
+//! The tokens of a formula as the scan found it.
 
 use std::borrow::Cow;
 
-use smallvec::SmallVec;
 use smol_str::format_smolstr;
 
 use super::context::Formula;
-use super::environments::Environment;
 use super::marks::{CALL, is_call, marks};
-use super::{Document, Format};
+use super::{Document, Format, Piece, WrittenFormula};
 use crate::engine::{Command, numbered_letters};
 use crate::source::Span;
 use crate::syntax::{Definitions, Gap, Token, expand_briefly, lex, lex_into};
-
-#[derive(Debug)]
-pub enum Piece {
-    Source(Span),
-    Call(usize, Span),
-}
-
-#[derive(Debug)]
-pub struct WrittenFormula {
-    /// The formula's layout, should its own tokens not show one.
-    pub implied: Environment,
-    pub between_double_dollars: bool,
-    /// With the delimiters, and without the content of text boxes.
-    pub pieces: SmallVec<[Piece; 3]>,
-    /// The tokens, if the author's macros changed them.
-    pub expanded: Option<Vec<Token>>,
-}
 
 impl WrittenFormula {
     pub fn first_call(&self) -> Option<usize> {

@@ -1,7 +1,5 @@
 //! Finds the includes that the author's own macros hide, as in `\newcommand{\chap}[1]{\input{sec/#1}}`.
 
-use smol_str::SmolStr;
-
 use super::Scanner;
 use super::cursor::Cursor;
 use crate::source::{Span, line_end, next_line};
@@ -16,16 +14,6 @@ pub const INCLUDE_COMMANDS: [&str; 13] = [
 
 /// How many of the author's macros are searched for an include, from one use.
 const REACH: usize = 64;
-
-#[derive(Default)]
-pub struct State {
-    /// Whether any definition so far names an include. Few documents have one.
-    is_needed: bool,
-    /// The macros and environments that hold an include, but cannot be expanded.
-    opaque: foldhash::HashSet<SmolStr>,
-    /// What [`Scanner::hides_include`] has said since the last definition.
-    verdicts: foldhash::HashMap<SmolStr, bool>,
-}
 
 fn is_include(name: &str) -> bool {
     INCLUDE_COMMANDS.contains(&name)

@@ -2,36 +2,12 @@
 
 use std::sync::Arc;
 
-use super::Scanner;
-use crate::diagnostic::Diagnostic;
-use crate::document::Format;
+use super::{FoundFormula, Scanner};
 use crate::document::environments::Layout;
-use crate::document::written_formula::{Piece, WrittenFormula, without_quote_marks};
+use crate::document::written_formula::without_quote_marks;
+use crate::document::{Format, Piece, WrittenFormula};
 use crate::engine::Options;
-use crate::source::Span;
 use crate::syntax::{Token, expand_briefly, lex};
-
-pub struct FoundFormula {
-    /// With its delimiters and the content of its text boxes.
-    pub tokens: Vec<Token>,
-    pub span: Span,
-    pub is_display: bool,
-    pub options: Arc<Options>,
-    /// Why the author's macros are still in it.
-    pub fault: Option<Diagnostic>,
-}
-
-pub(super) struct Listener<'a> {
-    call: &'a mut dyn FnMut(FoundFormula),
-    /// The options last met, and the same with the author's macros expanded.
-    options: Option<[Arc<Options>; 2]>,
-}
-
-impl<'a> Listener<'a> {
-    pub fn new(call: &'a mut dyn FnMut(FoundFormula)) -> Self {
-        Self { call, options: None }
-    }
-}
 
 impl Scanner<'_> {
     pub(super) fn announce(&mut self, written: &WrittenFormula) {

@@ -5,10 +5,7 @@
 
 use smol_str::SmolStr;
 
-use super::Scanner;
-use crate::document::environments::Environment;
-use crate::document::written_formula::{Piece, WrittenFormula};
-use crate::document::{Format, Site};
+use crate::document::{Piece, Site, WrittenFormula};
 use crate::source::Span;
 
 /// How far down the stack a closer looks for its partner.
@@ -45,19 +42,19 @@ pub struct Frame {
     pub starts_formula: bool,
 }
 
-struct OpenFormula {
-    written: WrittenFormula,
+pub struct OpenFormula {
+    pub written: WrittenFormula,
     /// Where the piece in progress starts; `None` within a text box.
-    resumed: Option<u32>,
+    pub resumed: Option<u32>,
 }
 
 #[derive(Default)]
 pub struct Frames {
-    stack: Vec<Frame>,
-    formulas: Vec<OpenFormula>,
+    pub stack: Vec<Frame>,
+    pub formulas: Vec<OpenFormula>,
     pub in_definition: bool,
     /// Whether a `$` stood alone in braces, as in the table column `>{$}c<{$}`.
-    math_columns: bool,
+    pub math_columns: bool,
 }
 
 impl Frames {
@@ -115,72 +112,5 @@ impl Frames {
             formula.written.pieces.push(Piece::Call(call, span));
         }
         self.resume(span.after());
-    }
-}
-
-impl Scanner<'_> {
-    /// `opener` is the text that opens the frame.
-    pub(super) fn open(&mut self, frame: Frame, opener: Span) {
-        if frame.scoped {
-            self.definitions.begin_group();
-        }
-        if self.frames.mode().math && !frame.mode.math {
-            self.frames.pause(opener.after());
-        }
-        self.frames.stack.push(frame);
-    }
-
-    pub(super) fn open_formula(&mut self, closer: Closer, implied: Environment, opener: Span) {
-        // Markdown renderers let a definition outlive its formula.
-        let scoped = self.document.format == Format::Latex;
-        let written = WrittenFormula {
-            implied,
-            between_double_dollars: closer == Closer::DoubleDollar,
-            pieces: Default::default(),
-            expanded: None,
-        };
-        self.open(
-            Frame {
-                closer,
-                mode: Mode { math: true, boxed: true, ..self.frames.mode() },
-                scoped,
-                starts_formula: true,
-            },
-            opener,
-        );
-        self.frames.formulas.push(OpenFormula { written, resumed: Some(opener.start) });
-    }
-
-    /// Closes the innermost frame that `closer` ends, whose text is at `span`.
-    pub(super) fn close(&mut self, closer: &Closer, span: Span) {
-        if let Some(depth) = self.frames.find(closer) {
-            self.frames.math_columns |=
-                *closer == Closer::Brace && self.frames.innermost() == Some(&Closer::Dollar);
-            self.close_to(depth + 1, span.before());
-            self.close_to(depth, span);
-        }
-    }
-
-    pub(super) fn close_to(&mut self, depth: usize, span: Span) {
-        while self.frames.stack.len() > depth
-            && let Some(frame) = self.frames.stack.pop()
-        {
-            if frame.starts_formula {
-                self.frames.pause(span.after());
-                match self.frames.formulas.pop().map(|formula| formula.written) {
-                    Some(mut written) if written.first_call().is_some() => {
-                        written.expand(&self.document, &self.definitions, self.options.slash.as_deref());
-                        self.document.formulas.push(written);
-                    }
-                    Some(written) => self.announce(&written),
-                    None => {}
-                }
-            } else if !frame.mode.math {
-                self.frames.resume(span);
-            }
-            if frame.scoped {
-                self.definitions.end_group();
-            }
-        }
     }
 }

@@ -18,16 +18,6 @@ const INSTALLED: [&str; 8] =
 /// The extensions of files that TeX and its helpers write.
 const GENERATED: [&str; 6] = [".bbl", ".aux", ".toc", ".ind", ".gls", ".nls"];
 
-#[derive(Default)]
-pub struct State {
-    only: Option<Vec<String>>,
-    /// The names that `\IfFileExists` has asked for, which may well be missing.
-    optional: foldhash::HashSet<String>,
-    /// The `\endinput` of the current file.
-    stop: Option<Span>,
-    document_begun: bool,
-}
-
 impl Include {
     pub(super) fn of(
         found: Found,

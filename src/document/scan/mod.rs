@@ -6,6 +6,7 @@ mod declarations;
 mod expansions;
 mod formulas;
 mod frames;
+mod groups;
 mod includes;
 mod latex;
 mod macro_call;
@@ -15,44 +16,23 @@ mod packages;
 mod search;
 mod shorthands;
 mod skipped;
+mod state;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use cursor::Cursor;
-pub use formulas::FoundFormula;
-use formulas::Listener;
 use frames::Frames;
 pub(super) use macro_call::{MacroCall, MacroName};
 use shorthands::Shorthands;
+pub use state::FoundFormula;
+use state::{Expansions, Includes, Listener, Packages, Scanner, Search};
 
 use super::{Call, Document, Files, Format, Site, encoding};
 use crate::diagnostic::Diagnostic;
 use crate::engine::{Command, Options, Request};
 use crate::source::{Source, line_end, next_line};
 use crate::syntax::Definitions;
-
-struct Scanner<'a> {
-    document: Document,
-    files: &'a mut dyn Files,
-    options: Arc<Options>,
-    definitions: Definitions,
-    shorthands: Shorthands,
-    frames: Frames,
-    includes: includes::State,
-    search: search::State,
-    packages: packages::State,
-    expansions: expansions::State,
-    /// Whether Markdown's front matter is being read, where macros are left alone.
-    in_front_matter: bool,
-    /// For each open `\if…`, whether it is known to be true.
-    conditionals: Vec<bool>,
-    /// How many of those only TeX can decide.
-    undecided: usize,
-    /// Whether the document has ended.
-    finished: bool,
-    listener: Option<Listener<'a>>,
-}
 
 /// Scans the main file, called `name` in messages, and every file that it includes.
 pub fn scan(
@@ -92,10 +72,10 @@ fn run<'a>(
         definitions: Definitions::default(),
         shorthands: Shorthands::default(),
         frames: Frames::default(),
-        includes: includes::State::default(),
-        search: search::State::default(),
-        packages: packages::State::default(),
-        expansions: expansions::State::default(),
+        includes: Includes::default(),
+        search: Search::default(),
+        packages: Packages::default(),
+        expansions: Expansions::default(),
         in_front_matter: false,
         conditionals: Vec::new(),
         undecided: 0,

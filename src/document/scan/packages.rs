@@ -22,22 +22,6 @@ const WITHOUT_AMSMATH: [&str; 31] = [
     "xcolor.sty", PACKAGE_FILE,
 ];
 
-#[derive(Default)]
-pub struct State {
-    seen: foldhash::HashSet<String>,
-    has_class: bool,
-    /// Whether anything was loaded that may bring amsmath.
-    pub may_have_amsmath: bool,
-    /// Whether a package or a class is being read.
-    pub is_inside: bool,
-}
-
-impl State {
-    pub fn lacks_amsmath(&self) -> bool {
-        self.has_class && !self.may_have_amsmath
-    }
-}
-
 impl Scanner<'_> {
     /// Returns whether `command` loads a class or packages.
     pub(super) fn package_command(&mut self, command: &str, start: usize, cursor: &mut Cursor) -> bool {

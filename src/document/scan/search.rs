@@ -12,16 +12,6 @@ use crate::syntax::expand_briefly;
 /// Bounds the work for each name.
 const MOST_FOLDERS: usize = 64;
 
-#[derive(Default)]
-pub struct State {
-    /// The files being read, outermost first.
-    pub chain: Vec<PathBuf>,
-    /// The folder of each enclosing `\import`, from the document's own.
-    pub imports: Vec<PathBuf>,
-    /// The folders of LaTeX's `\input@path`.
-    pub input_path: Vec<PathBuf>,
-}
-
 /// A file as TeX would find it.
 pub struct Found {
     pub source: Source,

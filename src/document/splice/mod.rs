@@ -5,9 +5,10 @@ mod row_plan;
 
 use std::sync::Arc;
 
+use super::WrittenFormula;
 use super::context::{Context, Formula, Neighbour};
 use super::placement::{Joints, Writer, needs_brackets};
-use super::written_formula::{WrittenFormula, row_signs};
+use super::written_formula::row_signs;
 use super::{Call, Document, Format, Site};
 use crate::diagnostic::Diagnostic;
 use crate::engine::{Answer, Command, Dummies};

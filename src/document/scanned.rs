@@ -1,0 +1,136 @@
+//! What a scan finds in a document.
+
+use std::path::{Path, PathBuf};
+
+use smallvec::SmallVec;
+
+use super::environments::{Environment, Environments};
+use super::tables::Table;
+use crate::diagnostic::Diagnostic;
+use crate::engine::Request;
+use crate::render::Width;
+use crate::source::{Sources, Span};
+use crate::syntax::Token;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Format {
+    #[default]
+    Latex,
+    Markdown,
+}
+
+impl Format {
+    pub fn of(path: &Path) -> Self {
+        let extension = path.extension().unwrap_or_default();
+        let is_markdown =
+            ["md", "markdown", "qmd", "rmd"].iter().any(|known| extension.eq_ignore_ascii_case(known));
+        if is_markdown { Self::Markdown } else { Self::Latex }
+    }
+}
+
+/// A scanned document. The first of its sources is the main file.
+#[derive(Debug, Default)]
+pub struct Document {
+    pub sources: Sources,
+    /// What the scan found wrong or worth a note.
+    pub(super) faults: Vec<Diagnostic>,
+    /// A warning for each include that may hide macros.
+    pub(super) unfollowed: Vec<Diagnostic>,
+    pub(super) format: Format,
+    /// The macros that have a result, in reading order.
+    pub(super) calls: Vec<Call>,
+    /// Each `\diracset`.
+    pub(super) settings: Vec<Span>,
+    /// The formulas that hold a call.
+    pub(super) formulas: Vec<WrittenFormula>,
+    pub(super) environments: Environments,
+    pub(super) includes: Vec<Include>,
+    /// Each picture of an imported file, and its path from the document's folder.
+    pub(super) graphics: Vec<(Span, String)>,
+    /// The folders of `\graphicspath` and of imports, from the document's own.
+    pub picture_folders: Vec<PathBuf>,
+    pub(super) tables: Vec<Table>,
+    /// Whether the preamble is known well enough to say that it does not load amsmath.
+    pub(super) lacks_amsmath: bool,
+    /// The room for a row, if it is not the usual one.
+    pub(super) narrow: Option<Width>,
+    pub(super) sets_epsilon: bool,
+}
+
+impl Document {
+    pub fn has_macros(&self) -> bool {
+        self.macro_count() > 0
+    }
+
+    /// What the scan found wrong, and each include that it could not follow.
+    pub fn remarks(&self) -> Vec<Diagnostic> {
+        [&self.faults[..], &self.unfollowed].concat()
+    }
+
+    pub(super) fn macro_count(&self) -> usize {
+        self.calls.len() + self.settings.len()
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Call {
+    pub(super) request: Request,
+    /// A checked equation on one line, where Markdown would misread its line breaks.
+    pub(super) joined: Option<Vec<u8>>,
+    pub(super) site: Site,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Site {
+    /// In a formula, whose entry in [`Document::formulas`] lists the call.
+    Math,
+    /// In running text. `boxed` where no display can stand, as in a heading or a table.
+    Text { boxed: bool },
+    /// Where only TeX can tell the mode: in a definition, or in a table with math columns.
+    Unknown,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum IncludeKind {
+    Input,
+    Include,
+    Subfile,
+    Import,
+    /// The `\documentclass` of a subfile that is built alone, which reads its main file's preamble.
+    Preamble,
+    /// A macro that stands for text with an include in it. That text takes the place of a file.
+    Expansion,
+}
+
+#[derive(Debug)]
+pub(super) struct Include {
+    pub(super) kind: IncludeKind,
+    /// The command with its arguments.
+    pub(super) command: Span,
+    /// The included file, and the part of it that TeX reads.
+    pub(super) file: Span,
+    pub(super) body: Span,
+    /// An `\endinput` within the body.
+    pub(super) stop: Option<Span>,
+    /// The path that TeX is given, folders of enclosing imports included.
+    pub(super) name: PathBuf,
+    /// Whether TeX finds the file only while an enclosing import is in force.
+    pub(super) needs_import: bool,
+}
+
+#[derive(Debug)]
+pub enum Piece {
+    Source(Span),
+    Call(usize, Span),
+}
+
+#[derive(Debug)]
+pub struct WrittenFormula {
+    /// The formula's layout, should its own tokens not show one.
+    pub implied: Environment,
+    pub between_double_dollars: bool,
+    /// With the delimiters, and without the content of text boxes.
+    pub pieces: SmallVec<[Piece; 3]>,
+    /// The tokens, if the author's macros changed them.
+    pub expanded: Option<Vec<Token>>,
+}
