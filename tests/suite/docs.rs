@@ -54,6 +54,28 @@ fn the_squared_amplitude_is_proved() {
 }
 
 #[test]
+fn the_tutorial_works_step_by_step() {
+    let page = include_str!("../../docs/tutorial.md");
+    let project = Project::new(&[("paper.tex", blocks(page, "latex")[0])]);
+    project.shell(blocks(page, "sh")[0]).ok();
+    assert_contains(&project.pdf_text("paper.pdf"), "(p · k − m2 )");
+    let check = || project.run(&["dirac-tex", "--check", "paper.tex"]);
+    project.edit("paper.tex", r"\slashed k - \slashed p", r"\slashed k + \slashed p");
+    check().fails(1, "is false");
+    project.edit("paper.tex", r"\slashed k + \slashed p", r"\slashed k - \slashed p");
+    project.edit("paper.tex", ", masses={p=m, k=m}", "");
+    check().fails(1, "holds with masses=");
+}
+
+#[test]
+fn the_readmes_audit_is_true() {
+    let (command, report) = blocks(include_str!("../../README.md"), "text")[0].split_once('\n').unwrap();
+    let project = Project::new(&[("examples/draft.tex", include_str!("../../examples/draft.tex"))]);
+    let run = project.run(&command.split(' ').skip(1).collect::<Vec<_>>());
+    assert_eq!(run.stdout, report);
+}
+
+#[test]
 fn the_recipes_work() {
     let recipes = blocks(include_str!("../../docs/workflows.md"), "sh");
     assert!(recipes.len() > 7);
