@@ -45,13 +45,10 @@ pub fn thesis(pages: usize) -> String {
 /// Results for the textbook style, the longer ones with close to 200 terms in the basis.
 pub fn to_shorten() -> [(&'static str, String); 5] {
     let numerators = |count| -> String { (1..=count).map(|at| format!(r"(\slashed p_{at}+m)")).collect() };
-    let vertex = r"\bar u(p')\gamma^\nu(z\slashed p+(1-y)\slashed q+m)\gamma^\mu(z\slashed p-y\slashed q+m)\gamma_\nu u(p)";
-    let polynomial = r"(a+b+c)^4(x-y+2z)^3(g_V-g_A\gamma_5)\gamma^\mu\gamma_\mu/(g_V-g_A\gamma_5)";
+    let vertex = r"\bar u(p')\gamma^\nu P_L(\slashed l+(1-y)\slashed p'-z\slashed p+m)\gamma^\mu(a+b\gamma_5)(\slashed l-y\slashed p'+(1-z)\slashed p+m)\gamma_\nu u(p)";
+    let polynomial = r"(a+b+c)^4(x-y+2z)^3\gamma^\mu\gamma_\mu";
     [
-        (
-            "a vertex",
-            format!("\\diracset<dimension=D, masses={{p=m, p'=m}}, where={{q=p'-p}}>\n{}", display(vertex)),
-        ),
+        ("a chiral vertex", format!("\\diracset<masses={{p=m, p'=M}}>\n{}", display(vertex))),
         ("a trace of 8", display(&format!(r"\Tr[{}]", gammas(8).0))),
         ("5 massive numerators", display(&numerators(5))),
         (
