@@ -64,7 +64,10 @@ pub struct TermWriter<'a> {
     /// `None` for terms without spinors and colour.
     part: Option<(&'a Key, PartText)>,
     /// Each with its fraction as one piece.
-    numbers: foldhash::HashMap<Number, (Coefficient, Piece)>,
+    numbers: Vec<(Coefficient, Piece)>,
+    number_places: foldhash::HashMap<Number, usize>,
+    /// The factors of the last term, with their numbers. A sorted sum changes few at a time.
+    previous: Vec<(Factor, u32)>,
     factor_numbers: foldhash::HashMap<Factor, u32>,
     factors: Vec<FactorPieces>,
     tensors: foldhash::HashMap<TensorKey, Rc<[Piece; 2]>>,
@@ -73,12 +76,14 @@ pub struct TermWriter<'a> {
 
 impl<'a> TermWriter<'a> {
     pub fn new(look: &'a Appearance<'a>, kinematics: &'a Kinematics) -> Self {
-        let (numbers, factor_numbers, tensors) = Default::default();
+        let (numbers, number_places, previous, factor_numbers, tensors) = Default::default();
         Self {
             look,
             kinematics,
             part: None,
             numbers,
+            number_places,
+            previous,
             factor_numbers,
             factors: Vec::new(),
             tensors,
@@ -115,8 +120,7 @@ impl<'a> TermWriter<'a> {
     /// `followed` says that they come right after it, so that a lone 1 can go.
     pub fn write(&mut self, term: &Term, first: bool, followed: bool, out: &mut Piece) {
         let monomial = &term.monomial;
-        let mut factors: SmallVec<[u32; 16]> = SmallVec::new();
-        monomial.factors.iter().for_each(|&factor| factors.push(self.factor(factor)));
+        let mut factors = self.factor_numbers_of(monomial);
         let is_plain = monomial.epsilon.is_none()
             && monomial.matrices.is_trivial()
             && self.part.is_none()
@@ -133,13 +137,9 @@ impl<'a> TermWriter<'a> {
         let shown = &rest[..rest.partition_point(|number| role(number) < Role::Link)];
         let has_tensors = followed || tensors.iter().any(|piece| !piece.latex.is_empty());
 
-        if !self.numbers.contains_key(&term.coefficient) {
-            let coefficient =
-                Coefficient::new(&term.coefficient, self.look.mode, self.look.spelling.imaginary());
-            let piece = Piece::new(self.fraction(&coefficient, (&[], ""), &[]));
-            self.numbers.insert(term.coefficient.clone(), (coefficient, piece));
-        }
-        let (coefficient, number) = &self.numbers[&term.coefficient];
+        let place = self.number(&term.coefficient);
+        let (coefficient, number) = &self.numbers[place];
+        let role = |number: &u32| self.factors[*number as usize].role;
         let (sign, sign_width) = match (first, coefficient.negative) {
             _ if factors.last().is_some_and(|number| role(number) == Role::Sign) => {
                 let signs = if first { [r"\pm", r"\mp"] } else { [r" \pm ", r" \mp "] };
@@ -216,6 +216,34 @@ impl<'a> TermWriter<'a> {
             append(&mut latex, &self.factors[number].forms[usize::from(factors.len() == 1)].latex);
         }
         latex
+    }
+
+    #[inline]
+    fn number(&mut self, number: &Number) -> usize {
+        if let Some(&place) = self.number_places.get(number) {
+            return place;
+        }
+        let coefficient = Coefficient::new(number, self.look.mode, self.look.spelling.imaginary());
+        let piece = Piece::new(self.fraction(&coefficient, (&[], ""), &[]));
+        self.numbers.push((coefficient, piece));
+        self.number_places.insert(number.clone(), self.numbers.len() - 1);
+        self.numbers.len() - 1
+    }
+
+    #[inline]
+    fn factor_numbers_of(&mut self, monomial: &Monomial) -> SmallVec<[u32; 16]> {
+        let mut numbers = SmallVec::from_elem(0, monomial.factors.len());
+        for (at, (&factor, number)) in monomial.factors.iter().zip(numbers.iter_mut()).enumerate() {
+            *number = match self.previous.get(at) {
+                Some(&(known, number)) if known == factor => number,
+                _ => self.factor(factor),
+            };
+            match self.previous.get_mut(at) {
+                Some(entry) => *entry = (factor, *number),
+                None => self.previous.push((factor, *number)),
+            }
+        }
+        numbers
     }
 
     #[inline]

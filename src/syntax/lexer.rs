@@ -163,11 +163,11 @@ pub fn group_end(tokens: &[Token], open: usize) -> Option<usize> {
 }
 
 /// Appends LaTeX, with a space if a letter would otherwise run into a command.
-#[inline]
+#[inline(always)]
 pub fn append(latex: &mut String, more: &str) {
     if more.as_bytes().first().is_some_and(u8::is_ascii_alphabetic) {
-        let stem = latex.trim_end_matches(|letter: char| letter.is_ascii_alphabetic());
-        if stem.len() < latex.len() && stem.ends_with('\\') {
+        let stem_end = latex.bytes().rposition(|byte| !byte.is_ascii_alphabetic());
+        if stem_end.is_some_and(|at| at + 1 < latex.len() && latex.as_bytes()[at] == b'\\') {
             latex.push(' ');
         }
     }

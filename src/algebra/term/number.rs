@@ -1,5 +1,6 @@
 //! Exact Gaussian rationals: machine integers while they fit, big ones beyond.
 
+use std::hash::{Hash, Hasher};
 use std::ops::{Add, Mul, Neg, Sub};
 
 use num_bigint::BigInt;
@@ -8,10 +9,10 @@ use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
 /// (re + i·im) / den in lowest terms, with den > 0. Each value has one representation.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Number(Repr);
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 enum Repr {
     /// No part is `i32::MIN`, so a sum of two products fits an `i64`.
     Small {
@@ -182,6 +183,19 @@ impl Number {
 fn gcd(a: &BigInt, b: &BigInt) -> BigInt {
     let (small, large) = if a.bits() < b.bits() { (a, b) } else { (b, a) };
     if small.is_zero() { large.abs() } else { small.gcd(&(large % small)) }
+}
+
+/// One word for a small number, since printing looks up every coefficient.
+impl Hash for Number {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        match &self.0 {
+            &Repr::Small { re, im, den } => {
+                state.write_i64(i64::from(re) ^ i64::from(im) << 20 ^ i64::from(den) << 40)
+            }
+            Repr::Big(parts) => parts.hash(state),
+        }
+    }
 }
 
 impl Add for &Number {
