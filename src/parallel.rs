@@ -26,11 +26,53 @@ pub fn map<T: Sync, R: Send + Sync>(
             results[at].get_or_init(|| work(at, item));
         }
     };
+    let home = placement::current_core();
+    let help = || {
+        placement::leave(home);
+        take_turns();
+    };
     thread::scope(|scope| {
         let helpers = if items.is_empty() { 0 } else { threads().min(items.len()) - 1 };
         // A thread that cannot start leaves its share to the others.
-        (0..helpers).for_each(|_| drop(thread::Builder::new().spawn_scoped(scope, take_turns)));
+        (0..helpers).for_each(|_| drop(thread::Builder::new().spawn_scoped(scope, help)));
+        if helpers > 0 {
+            // A helper that waits for this core gets the chance to leave it.
+            thread::yield_now();
+        }
         take_turns();
     });
     results.into_iter().filter_map(OnceLock::into_inner).collect()
+}
+
+/// Linux may start a thread on its parent's core, and leave it there for longer than a whole
+/// document takes. Moving is only a hint, so a failure changes nothing.
+#[cfg(target_os = "linux")]
+mod placement {
+    use nix::sched::{sched_getaffinity, sched_getcpu, sched_setaffinity};
+    use nix::unistd::Pid;
+
+    const THIS_THREAD: Pid = Pid::from_raw(0);
+
+    pub fn current_core() -> Option<usize> {
+        sched_getcpu().ok()
+    }
+
+    pub fn leave(core: Option<usize>) {
+        if let Some(core) = core.filter(|_| core == current_core())
+            && let Ok(allowed) = sched_getaffinity(THIS_THREAD)
+        {
+            let mut others = allowed;
+            let _ = others.unset(core).and_then(|()| sched_setaffinity(THIS_THREAD, &others));
+            let _ = sched_setaffinity(THIS_THREAD, &allowed);
+        }
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+mod placement {
+    pub fn current_core() -> Option<usize> {
+        None
+    }
+
+    pub fn leave(_: Option<usize>) {}
 }

@@ -223,6 +223,19 @@ fn the_examples_get_no_warning() {
 }
 
 #[test]
+fn results_keep_the_authors_bold_vectors_and_end_in_no_space() {
+    let simplified = crate::support::simplified;
+    assert_eq!(simplified("style=textbook", r"(\bm\gamma\cdot\mathbf p)^2"), r"-\mathbf{p}^2");
+    assert_eq!(simplified("", r"x\sin\theta+y\cos\theta"), r"x\sin\theta + y\cos\theta");
+}
+
+#[test]
+fn the_note_on_the_sign_of_epsilon_follows_the_signature() {
+    let call = r"$\diracsimplify[signature=++++]<\Tr[\gamma_5\gamma_\mu\gamma_\nu\gamma_\rho\gamma_\sigma]>$";
+    assert_contains(&Project::new(&[]).pipe(call, &["dirac-tex"]).ok().stderr, "ε_{1234} = +1");
+}
+
+#[test]
 fn re_pairing_quarks_without_their_colours_says_so() {
     let fierz = |[q, b, s, d]: [&str; 4]| {
         let current = |left, right| format!(r"(\bar {left}\gamma^\mu P_L {right})");
