@@ -82,7 +82,7 @@ impl CanonicalExpr {
         })
     }
 
-    /// Whether the expression is zero in four dimensions.
+    /// Whether the expression is zero, in the dimension that its options set.
     pub fn is_zero(&self) -> bool {
         self.term_count() == 0
     }

@@ -55,3 +55,17 @@ fn the_types_can_cross_threads() {
     let error: Error = shared(shared(Options::new()).with("", "").unwrap_err());
     assert_eq!((reduced.term_count(), error.faults().len()), (1, 1));
 }
+
+#[test]
+fn options_reach_dimensions_colour_and_spin_sums() -> Result<(), Error> {
+    for (key, value, expression, result) in [
+        ("dimension", "D", r"\gamma^\mu\gamma_\mu", "D"),
+        ("colour", "3", "f^{abc}f^{abc}", "24"),
+        ("masses", "p=m", r"\sum_s\bar u^s(p)u^s(p)", "4m"),
+        ("tensors", r"F_{[\mu\nu]}", r"F_{\mu\nu}\{\gamma^\mu,\gamma^\nu\}", "0"),
+    ] {
+        let reduced = dirac_tex::reduce_gamma_with(&parsed(expression), &Options::new().with(key, value)?)?;
+        assert_eq!(reduced.to_string(), result);
+    }
+    Ok(())
+}
